@@ -1,0 +1,39 @@
+"""Exact models and metaheuristics, together, for hard combinatorial problems."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from preheat.bridge.result import Progress, Result, Status, StopReason, TracePoint
+from preheat.instances.errors import InputError, InputWarning, InvalidSolution
+from preheat.operations import build_model, check, export, generate, read, solve
+from preheat.reports.progress_plot import plot_progress
+
+if TYPE_CHECKING:
+    from preheat.instances.mincostsat.instance import MinCostSat
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "InvalidSolution",
+    "MinCostSat",
+    "Progress",
+    "Result",
+    "Status",
+    "StopReason",
+    "TracePoint",
+    "build_model",
+    "check",
+    "export",
+    "generate",
+    "plot_progress",
+    "read",
+    "solve",
+]
+# These would load NumPy, so they wait until they are asked for.
+_LATE = {"MinCostSat": "preheat.instances.mincostsat.instance"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LATE:
+        raise AttributeError(f"module 'preheat' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LATE[name]), name)

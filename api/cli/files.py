@@ -1,0 +1,55 @@
+"""`preheat check`, `export` and `generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from preheat import operations
+from preheat.cli import options
+from preheat.instances.errors import InvalidSolution
+from preheat.instances.output import require_writable
+
+
+def check(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    solution: Annotated[
+        Path, typer.Argument(metavar="SOLUTION", help="A result file or a solution.")
+    ],
+) -> None:
+    """Verify a solution and print its objective."""
+    instance = operations.read(problem, file)
+    try:
+        typer.echo(f"feasible: objective {operations.check(instance, solution)}")
+    except InvalidSolution as error:
+        typer.echo(f"rejected: {error}")
+        raise typer.Exit(options.NO_SOLUTION) from None
+
+
+def export(
+    problem: options.ProblemName,
+    file: options.InstanceFile,
+    output: options.Output,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="FORMULATION", help="The problem's first by default.", show_default=False
+        ),
+    ] = "exact",
+) -> None:
+    """Write the exact model as .lp or .mps."""
+    require_writable(output, file)
+    operations.export(operations.read(problem, file), output, method)
+    typer.echo(f"wrote {output}", err=True)
+
+
+def generate(
+    problem: options.ProblemName,
+    output: options.Output,
+    param: options.Params = None,
+    seed: options.Seed = 0,
+) -> None:
+    """Write a random instance."""
+    operations.generate(problem, output, seed, options.split_params(param))
+    typer.echo(f"wrote {output}", err=True)

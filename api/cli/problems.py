@@ -1,0 +1,44 @@
+"""`preheat problems`: the registry, for people."""
+
+from collections.abc import Iterable, Iterator
+from typing import Annotated
+
+import typer
+
+from preheat.bridge.parameters import Parameter
+from preheat.bridge.problems import PROBLEMS, problem_named
+from preheat.bridge.problems.binding import Problem
+from preheat.bridge.settings import MODES, RACE_PARAMETERS
+from preheat.bridge.solvers import SOLVERS
+
+
+def problems(
+    problem: Annotated[
+        str | None, typer.Argument(metavar="[PROBLEM]", help="Just this one.")
+    ] = None,
+) -> None:
+    """List problems with their formats, methods and parameters."""
+    for listed in [problem_named(problem)] if problem else PROBLEMS.values():
+        typer.echo("\n".join(_describe(listed)) + "\n")
+    typer.echo(f"every problem\n  modes: {', '.join(MODES)}\n  solvers: {', '.join(SOLVERS)}")
+    typer.echo("\n".join(["  parameters:", *_parameters(RACE_PARAMETERS, "    ")]))
+
+
+def _describe(problem: Problem) -> Iterator[str]:
+    yield f"{problem.name}: {problem.summary}"
+    yield f"  formats: {', '.join(problem.formats)}"
+    yield "  heuristics (the first is the default):"
+    for name, heuristic in problem.heuristics.items():
+        yield f"    {name}: {heuristic.summary}"
+        yield from _parameters(heuristic.parameters, "      ")
+    yield "  formulations:"
+    for name, formulation in problem.formulations.items():
+        yield f"    {name}: {formulation.summary}"
+    yield f"  generate: {problem.generator.summary}"
+    yield from _parameters(problem.generator.parameters, "    ")
+
+
+def _parameters(parameters: Iterable[Parameter], indent: str) -> Iterator[str]:
+    for parameter in parameters:
+        default = "" if parameter.default is None else f"={parameter.default}"
+        yield f"{indent}{parameter.name + default:<20} {parameter.help}"

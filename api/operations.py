@@ -1,0 +1,94 @@
+"""The public functions that work on every problem."""
+
+import os
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from preheat.bridge.given_solution import GivenSolution, checked
+from preheat.bridge.interrupts import signals_setting
+from preheat.bridge.parameters import Parameter, resolve
+from preheat.bridge.problems import problem_named, problem_of
+from preheat.bridge.result import Progress, Result
+from preheat.bridge.settings import make_settings, parse_method
+from preheat.instances.base import Instance
+from preheat.instances.errors import InputError, InvalidSolution
+from preheat.instances.output import require_writable, write_atomically
+from preheat.instances.source import open_source
+
+
+def read(problem: str, path: str | os.PathLike[str]) -> Instance:
+    """Read an instance. The format is recognised by content, also inside .gz, .xz and .bz2."""
+    return problem_named(problem).read(open_source(path))
+
+
+def solve(
+    instance: Instance,
+    method: str = "hybrid",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    threads: int | None = None,
+    iterations: int | None = None,
+    start: GivenSolution | None = None,
+    params: Mapping[str, object] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """The best checked solution within `time_limit` seconds (10 by default), with its gap.
+
+    `method` joins a mode, a solver, a heuristic and a formulation with colons. `start` is a
+    Result, a solution or a file of either. `progress` is called some ten times a second.
+    Setting `stop`, like Ctrl-C or SIGTERM in the main thread, returns the best so far.
+    """
+    stop = stop or threading.Event()
+    with signals_setting(stop):
+        from preheat.bridge.race import Race
+
+        problem = problem_of(instance)
+        settings = make_settings(
+            problem, method, time_limit, seed, threads, iterations, params or {}
+        )
+        first = None if start is None else checked(instance, start)[0]
+        return Race(problem, instance, settings).run(first, progress, stop)
+
+
+def check(instance: Instance, solution: GivenSolution) -> float:
+    """A solution's objective. Raises InvalidSolution if it is infeasible or claims another."""
+    _, objective, claimed = checked(instance, solution)
+    if claimed is not None and claimed != objective:
+        raise InvalidSolution(f"the result claims objective {claimed}, but it is {objective}")
+    return objective
+
+
+def build_model(instance: Instance, method: str = "exact") -> Any:
+    """A plain Pyomo ConcreteModel; `method` may name a formulation."""
+    problem = problem_of(instance)
+    formulation = parse_method(problem, method).formulation
+    if formulation is None:
+        raise InputError(f"{method!r} has no model; choose from: {', '.join(problem.formulations)}")
+    return problem.formulations[formulation].build(instance)
+
+
+def export(instance: Instance, path: str | os.PathLike[str], method: str = "exact") -> None:
+    """Write the instance's model as LP or MPS, as the path's ending says."""
+    from preheat.bridge.export import export_model, format_of
+
+    format_of(path)
+    require_writable(path)
+    export_model(build_model(instance, method), path)
+
+
+def generate(
+    problem: str,
+    path: str | os.PathLike[str],
+    seed: int = 0,
+    params: Mapping[str, object] | None = None,
+) -> None:
+    """Write a random instance; the same seed and parameters give the same file."""
+    generator = problem_named(problem).generator
+    values = resolve(generator.parameters, params or {})
+    require_writable(path)
+    write_atomically(
+        path, generator.generate(Parameter("seed", int, 0, "", 0).parse(seed), **values)
+    )

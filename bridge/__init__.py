@@ -1,0 +1,1 @@
+"""The race between a heuristic and an exact solver."""

@@ -1,0 +1,35 @@
+"""Solutions that a user hands in, to be checked or to start from."""
+
+import os
+from typing import TypeAlias
+
+from preheat.bridge.problems import problem_of
+from preheat.bridge.result import Result, parse_json
+from preheat.instances.base import Instance, Solution
+from preheat.instances.errors import InputError, InvalidSolution
+from preheat.instances.source import open_source
+
+GivenSolution: TypeAlias = Result | Solution | str | os.PathLike[str]
+
+
+def checked(instance: Instance, given: GivenSolution) -> tuple[Solution, float, float | None]:
+    """The solution, its true objective, and the objective that came with it, if any."""
+    problem = problem_of(instance)
+    file = None
+    if isinstance(given, str | os.PathLike):
+        source = open_source(given)
+        file = source.path
+        is_json = source.text.lstrip().startswith(("{", "["))
+        given = parse_json(source) if is_json else problem.read_solution(instance, source)
+    fields = vars(given) if isinstance(given, Result) else given
+    if not isinstance(fields, dict):
+        raise InputError("a solution is a Result, a solution dictionary or a file's path")
+    if fields.get("problem", problem.name) != problem.name:
+        raise InputError(f"is a result for {fields['problem']}, not for {problem.name}", file)
+    solution = fields.get("solution", fields)
+    if solution is None:
+        raise InvalidSolution("the result holds no solution", file)
+    try:
+        return solution, problem.check(instance, solution), fields.get("objective")
+    except InvalidSolution as error:
+        raise InvalidSolution(error.cause, file) from None

@@ -1,0 +1,58 @@
+"""A linear model as arrays: what solvers and exporters are given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector: TypeAlias = NDArray[np.float64]
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Optimise offset + cost x, with row_lower <= A x <= row_upper and lower <= x <= upper."""
+
+    maximise: bool
+    cost: list[Any]  # Python numbers, so that integers beyond 2^53 stay exact
+    offset: float
+    starts: NDArray[np.int32]  # A, row by row
+    indices: NDArray[np.int32]
+    coefficients: Vector
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+    integer: NDArray[np.bool_]
+
+    @cached_property
+    def entry_rows(self) -> NDArray[np.int64]:
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
+
+    @cached_property
+    def integral_objective(self) -> bool:
+        terms = zip(self.cost, self.integer.tolist(), strict=True)
+        return all(cost == 0 or (integer and cost == int(cost)) for cost, integer in terms)
+
+    def rounded(self, values: Any) -> Vector:
+        return np.where(self.integer, np.round(values), values)
+
+    def is_feasible(self, values: Vector) -> bool:
+        products = self.coefficients * values[self.indices]
+        activity = np.bincount(self.entry_rows, products, minlength=len(self.row_lower))
+        excesses = (
+            self.row_lower - activity,
+            activity - self.row_upper,
+            self.lower - values,
+            values - self.upper,
+            np.abs(values - self.rounded(values)),
+        )
+        return all(bool((excess <= _TOLERANCE).all()) for excess in excesses)
+
+
+def dot(cost: list[Any], values: Vector) -> Any:
+    """Exact where the costs are integers and the values whole."""
+    pairs = zip(cost, values.tolist(), strict=True)
+    return sum(c * (int(value) if value.is_integer() else value) for c, value in pairs if c)

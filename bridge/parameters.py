@@ -1,0 +1,56 @@
+"""Named parameters, given as text on the command line or as values in Python."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from preheat.instances.errors import InputError, unknown_name
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: type[int] | type[float] | type[str]
+    default: int | float | str | None
+    help: str
+    low: float = -math.inf
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+
+    def parse(self, given: object) -> Any:
+        if self.kind is str:
+            spellings = {choice.lower(): choice for choice in self.choices}
+            if str(given).lower() not in spellings:
+                raise unknown_name(self.name, str(given), self.choices)
+            return spellings[str(given).lower()]
+        value = _number(str(given))
+        if value is None or (self.kind is int and value != int(value)):
+            expected = "an integer" if self.kind is int else "a finite number"
+            raise InputError(f"{self.name} must be {expected}, not {given!r}")
+        if not self.low <= value <= self.high:
+            span = f"at least {self.low}" if value < self.low else f"at most {self.high}"
+            raise InputError(f"{self.name} must be {span}, not {given}")
+        return int(value) if self.kind is int else value
+
+
+def resolve(known: Iterable[Parameter], given: Mapping[str, object]) -> dict[str, Any]:
+    """A value for each known parameter; a name that is not known is an error."""
+    by_name = {parameter.name: parameter for parameter in known}
+    values = {name: parameter.default for name, parameter in by_name.items()}
+    for name, value in given.items():
+        if name not in by_name:
+            raise unknown_name("parameter", name, by_name)
+        if value is not None:
+            values[name] = by_name[name].parse(value)
+    return values
+
+
+def _number(text: str) -> int | float | None:
+    try:
+        if not math.isfinite(float(text)):
+            return None
+        # Integers stay exact, for targets beyond 2^53.
+        return int(text) if text.strip().lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        return None

@@ -1,0 +1,65 @@
+"""What the race, the reports and the command line need to know about a problem."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from preheat.bridge.parameters import Parameter
+from preheat.heuristics.search import Search
+from preheat.instances.base import Instance, Solution
+from preheat.instances.source import Source
+from preheat.models.size import ModelSize
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    summary: str
+    start: Callable[..., Search]  # (instance, seed, **parameters)
+    parameters: tuple[Parameter, ...] = ()
+    multistart: bool = False  # whether its steps carry samples for the probabilistic rule
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """The last three are sent to the solver's process, so they must be importable by name."""
+
+    summary: str
+    size: Callable[[Any], ModelSize]
+    build: Callable[[Any], Any]  # instance -> Pyomo model
+    load: Callable[[Any, Any, Solution], None]  # (model, instance, solution): sets every variable
+    extract: Callable[[Any, Any], Solution]  # (model, instance)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """One solver's turn, with its own options, for a share of the solvers' remaining time."""
+
+    solver: str
+    options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
+    share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Generator:
+    summary: str
+    generate: Callable[..., str]  # (seed, **parameters) -> the file's text
+    parameters: tuple[Parameter, ...]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The first heuristic and the first formulation are the defaults."""
+
+    name: str
+    summary: str
+    sense: Literal["min", "max"]
+    formats: tuple[str, ...]
+    read: Callable[[Source], Instance]
+    read_solution: Callable[[Any, Source], Solution]  # the field's usual format
+    check: Callable[[Any, Solution], float]  # the objective, or raises InvalidSolution
+    details: Callable[[Any, Solution | None], dict[str, Any]]
+    heuristics: Mapping[str, Heuristic]
+    formulations: Mapping[str, Formulation]
+    attempts: Callable[[Any, str | None], list[Attempt]]  # (instance, the solver asked for)
+    cheap_bound: Callable[[Any], float] | None
+    generator: Generator

@@ -1,0 +1,87 @@
+"""The binding of `mincostsat`."""
+
+from typing import TYPE_CHECKING, Any
+
+from preheat.bridge.late import Late
+from preheat.bridge.parameters import Parameter
+from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
+from preheat.instances.base import Solution
+from preheat.models.size import ModelSize
+
+if TYPE_CHECKING:
+    from preheat.instances.mincostsat.instance import MinCostSat
+
+_normal_form = Late("preheat.instances.mincostsat.normal", "normal_form")
+_CORE_GUIDED = {"optimize_with_core": True, "linearization_level": 0}
+
+
+def _size(instance: "MinCostSat") -> ModelSize:
+    form = _normal_form(instance)
+    variables = instance.variables + form.columns - len(form.variable)
+    return ModelSize(variables, form.clauses, len(form.column))
+
+
+def _attempts(instance: "MinCostSat", solver: str | None) -> list[Attempt]:
+    """Core-guided search suits logic, and the LP suits covering; when in doubt, try both."""
+    form = _normal_form(instance)
+    # Beyond this, HiGHS's tolerances come near a unit of cost.
+    if solver == "cpsat" or (solver is None and form.total_cost > 2**40):
+        return [Attempt("cpsat", _CORE_GUIDED)]
+    if solver == "highs" or (form.is_cover and len(form.column) > 2 * form.clauses):
+        return [Attempt("highs")]
+    return [Attempt("cpsat", _CORE_GUIDED, share=0.35), Attempt("highs")]
+
+
+def _details(instance: "MinCostSat", solution: Solution | None) -> dict[str, Any]:
+    return {
+        "variables": instance.variables,
+        "hard_clauses": len(instance.hard),
+        "soft_clauses": len(instance.soft),
+        "true_variables": None if solution is None else len(solution["true"]),
+    }
+
+
+PROBLEM = Problem(
+    name="mincostsat",
+    summary="satisfy a formula at least cost; also weighted partial MaxSAT and set cover",
+    sense="min",
+    formats=("WCNF (old and 2022)", "CNF", "OPB", "OR-Library set cover", "Steiner triples"),
+    read=Late("preheat.instances.mincostsat.read", "read"),
+    read_solution=Late("preheat.instances.mincostsat.read", "read_solution"),
+    check=Late("preheat.instances.mincostsat.check", "check"),
+    details=_details,
+    heuristics={
+        "weighting": Heuristic(
+            "clause-weighting local search; an iteration is one move",
+            Late("preheat.heuristics.mincostsat.weighting", "weighting"),
+        ),
+        "grasp": Heuristic(
+            "the thesis's GRASP; an iteration is one start",
+            Late("preheat.heuristics.mincostsat.grasp", "Grasp"),
+            (Parameter("beta", float, 0.1, "0 builds greedily, 1 at random", 0, 1),),
+            multistart=True,
+        ),
+    },
+    formulations={
+        "covering": Formulation(
+            "one binary a variable, one row a clause",
+            _size,
+            Late("preheat.models.mincostsat", "build"),
+            Late("preheat.models.mincostsat", "load"),
+            Late("preheat.models.mincostsat", "extract"),
+        ),
+    },
+    attempts=_attempts,
+    cheap_bound=Late("preheat.heuristics.mincostsat.lagrange", "cheap_bound"),
+    generator=Generator(
+        "a separation instance (WCNF) from records labelled by a planted DNF",
+        Late("preheat.instances.mincostsat.separation", "generate"),
+        (
+            Parameter("size", str, "A", "A, B, C or D: sets the four below", choices=tuple("ABCD")),
+            Parameter("records", int, None, "positive records, and as many negative ones", 1),
+            Parameter("features", int, None, "features of a record", 1),
+            Parameter("terms", int, None, "terms of the planted formula", 1, 100),
+            Parameter("literals", int, None, "literals of each term", 1, 100),
+        ),
+    ),
+)

@@ -1,0 +1,187 @@
+"""The race: who runs on which threads, and when it is over."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from preheat.bridge import machine
+from preheat.bridge.clock import Clock
+from preheat.bridge.messages import Build
+from preheat.bridge.problems.binding import Problem
+from preheat.bridge.result import Progress, Result, StopReason, relative_gap
+from preheat.bridge.scoreboard import Scoreboard
+from preheat.bridge.search_team import SearchTeam
+from preheat.bridge.settings import Settings
+from preheat.bridge.solver_lane import SolverLane
+from preheat.instances.base import Instance, Solution
+from preheat.instances.errors import InputError
+
+COMPILING = "compiling kernels (first run only, off the clock)"
+_TICK_SECONDS = 0.005
+_PROGRESS_SECONDS = 0.1
+_WARM_UP_SHARE = 0.15  # with one thread, the heuristic's turn before the solver's,
+_WARM_UP_SECONDS = 1.0  # and its longest
+_SOLVER_PATIENCE_SHARE = 0.25  # how long a ready solver waits for the heuristic's first step
+
+
+class Race:
+    def __init__(self, problem: Problem, instance: Instance, settings: Settings) -> None:
+        self._problem, self._instance, self._settings = problem, instance, settings
+        self._clock = Clock()
+        self._board = Scoreboard(problem, instance, self._clock)
+        self._team: SearchTeam | None = None
+        self._lane: SolverLane | None = None
+        self._solver_due = settings.method.formulation is not None
+        self._bound_due = settings.method.mode == "hybrid" and problem.cheap_bound is not None
+        self._solver_threads = settings.threads
+        self._solver_window = (0.0, settings.time_limit)
+        if name := settings.method.heuristic:
+            heuristic = problem.heuristics[name]
+            self._team = SearchTeam(heuristic, instance, settings, self._board, self._clock)
+            self._solver_threads = max(1, settings.threads // 2)
+            warm_up = min(_WARM_UP_SECONDS, _WARM_UP_SHARE * settings.time_limit)
+            end = settings.params["solver_share"] * settings.time_limit
+            self._solver_window = (warm_up if settings.threads == 1 else 0.0, end)
+
+    def run(
+        self,
+        start: Solution | None,
+        progress: Callable[[Progress], None] | None,
+        stop: threading.Event,
+    ) -> Result:
+        if start is not None:
+            self._board.offer(start, "start")
+        shown_at = 0.0
+        try:
+            while (reason := self._stop_reason(stop)) is None:
+                self._advance()
+                if progress and time.monotonic() - shown_at >= _PROGRESS_SECONDS:
+                    shown_at = time.monotonic()
+                    progress(self._progress())
+                time.sleep(_TICK_SECONDS)
+        finally:
+            if self._lane:
+                self._lane.finish()
+            if self._team:
+                self._team.finish(hurry=stop)
+            self._board.close()
+        if self._board.proved and reason != StopReason.INTERRUPTED:
+            reason = StopReason.PROVED
+        return self._result(reason)
+
+    @property
+    def _solving(self) -> bool:
+        return self._lane is not None and self._lane.state != "ended"
+
+    def _advance(self) -> None:
+        team, now = self._team, self._clock.elapsed()
+        if self._solver_due and now >= self._solver_window[0]:
+            self._solver_due = False
+            self._start_solver()
+        if self._lane and self._solving:
+            waited = now >= _SOLVER_PATIENCE_SHARE * self._settings.time_limit
+            warmed = team is None or team.under_way or waited or self._settings.threads == 1
+            self._lane.advance(may_solve=warmed and not self._clock.compiling)
+        if team and team.stop_reason is None:
+            team.resize(self._settings.threads - (self._solver_threads if self._solving else 0))
+        if self._bound_due and team and team.under_way:
+            self._bound_due = False
+            threading.Thread(target=self._offer_cheap_bound, daemon=True).start()
+
+    def _offer_cheap_bound(self) -> None:
+        assert self._problem.cheap_bound
+        self._board.offer_bound(self._problem.cheap_bound(self._instance), "relaxation")
+
+    def _start_solver(self) -> None:
+        method = self._settings.method
+        formulation = self._problem.formulations[str(method.formulation)]
+        size = formulation.size(self._instance)
+        seconds = self._solver_window[1] - self._solver_window[0]
+        # Beside a heuristic, the model is worth a core only if time is left to solve it.
+        affordable = seconds / 2 if self._team else max(seconds, 1.0)
+        obstacle = None
+        if size.memory_bytes > machine.memory_bytes() / 2:
+            obstacle = f"would take about {size.memory_bytes / 2**30:.1f} GiB of memory"
+        elif size.build_seconds > affordable:
+            obstacle = f"would take about {size.build_seconds:.2g} s to build, of {seconds:g} s"
+        if obstacle and not self._team:
+            raise InputError(
+                f"the exact model has {size} and {obstacle}; allow more, or use method hybrid"
+            )
+        if obstacle:
+            self._board.note(f"skipped the exact model: it has {size} and {obstacle}")
+            return
+        self._lane = SolverLane(
+            Build(self._instance, formulation),
+            self._problem.attempts(self._instance, method.solver),
+            self._board,
+            self._clock,
+            deadline=self._solver_window[1],
+            threads=self._solver_threads,
+            seed=self._settings.seed,
+        )
+
+    def _stop_reason(self, stop: threading.Event) -> StopReason | None:
+        board, team = self._board, self._team
+        if team and team.error:
+            raise team.error
+        if stop.is_set():
+            return StopReason.INTERRUPTED
+        if board.proved:
+            return StopReason.PROVED
+        target = self._settings.params["stop_target"]
+        if target is not None and board.best and not board.beats(target, board.objective):
+            return StopReason.STOP_RULE
+        if self._clock.elapsed() >= self._settings.time_limit:
+            return StopReason.TIME_LIMIT
+        solver_done = not (self._solver_due or self._solving)
+        if team:
+            # A rule ends the whole run, unless the solver may yet bring the first solution.
+            return team.stop_reason if board.best or solver_done else None
+        if solver_done and self._lane:
+            return StopReason.SOLVER_FAILED if self._lane.failed else self._early_end()
+        return None
+
+    def _early_end(self) -> StopReason:
+        """A solver may stop a moment before its limit, or finish without a trustworthy proof."""
+        near_limit = self._clock.elapsed() >= 0.9 * self._settings.time_limit
+        return StopReason.TIME_LIMIT if near_limit else StopReason.CONVERGED
+
+    def _progress(self) -> Progress:
+        running = [self._lane.activity] if self._lane and self._solving else []
+        if self._team and (self._settings.threads > 1 or not running):
+            running.insert(0, self._team.name)
+        best = self._board.best
+        return Progress(
+            self._clock.elapsed(),
+            best.objective if best else None,
+            self._board.bound,
+            best.source if best else None,
+            COMPILING if self._clock.compiling else " + ".join(running),
+        )
+
+    def _result(self, reason: StopReason) -> Result:
+        board, best = self._board, self._board.best
+        solution = best.solution if best else None
+        return Result(
+            problem=self._problem.name,
+            instance={"name": self._instance.name, "sha256": self._instance.sha256},
+            sense=self._problem.sense,
+            status=board.status,
+            stop_reason=reason,
+            objective=board.objective,
+            bound=board.bound,
+            gap=relative_gap(board.objective, board.bound),
+            seconds=round(self._clock.elapsed(), 4),
+            found_by=best.source if best else None,
+            solution=solution,
+            trace=board.trace,
+            details=self._problem.details(self._instance, solution)
+            | {
+                "iterations": self._team.iterations if self._team else 0,
+                "solver_runs": self._lane.runs if self._lane else [],
+                "notes": board.notes,
+            },
+            settings=self._settings.as_json(),
+            versions=dict(machine.versions()),
+        )

@@ -1,0 +1,105 @@
+"""The best checked solution and the best bound of a run, shared by all who take part."""
+
+import math
+import threading
+from dataclasses import dataclass
+
+from preheat.bridge.clock import Clock
+from preheat.bridge.problems.binding import Problem
+from preheat.bridge.result import Status, TracePoint
+from preheat.instances.base import Instance, Solution
+from preheat.instances.errors import InvalidSolution
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    solution: Solution
+    objective: float
+    source: str
+
+
+class Scoreboard:
+    """Nothing gets on it unchecked, and a bound that a solution contradicts is taken off."""
+
+    def __init__(self, problem: Problem, instance: Instance, clock: Clock) -> None:
+        self._problem, self._instance, self._clock = problem, instance, clock
+        self.sign = 1 if problem.sense == "min" else -1  # objective times sign is minimised
+        self.best: Incumbent | None = None
+        self.unbounded = False
+        self.trace: list[TracePoint] = []
+        self.notes: list[str] = []
+        self._floors: dict[str, float] = {}  # each source's bound times sign; inf is infeasible
+        self._discredited: set[str] = set()
+        self._closed = False
+        self._lock = threading.RLock()
+
+    @property
+    def objective(self) -> float | None:
+        return None if self.best is None else self.best.objective
+
+    @property
+    def bound(self) -> float | None:
+        return self.sign * self._floor if math.isfinite(self._floor) else None
+
+    @property
+    def status(self) -> Status:
+        with self._lock:
+            if self.unbounded:
+                return Status.UNBOUNDED
+            if self.best is None:
+                return Status.INFEASIBLE if self._floor == math.inf else Status.UNKNOWN
+            return Status.OPTIMAL if self.bound == self.objective else Status.FEASIBLE
+
+    @property
+    def proved(self) -> bool:
+        return self.status not in (Status.FEASIBLE, Status.UNKNOWN)
+
+    def beats(self, objective: float | None, rival: float | None) -> bool:
+        return objective is not None and (rival is None or self.sign * (objective - rival) < 0)
+
+    def offer(self, solution: Solution, source: str) -> None:
+        try:
+            objective = self._problem.check(self._instance, solution)
+        except InvalidSolution as error:
+            self.note(f"the checker rejected a solution from {source}: {error}")
+            return
+        with self._lock:
+            if not self._closed and self.beats(objective, self.objective):
+                self.best = Incumbent(solution, objective, source)
+                self._record(source)
+
+    def offer_bound(self, bound: float, source: str) -> None:
+        with self._lock:
+            if self._closed or source in self._discredited:
+                return
+            before = self._floor
+            self._floors[source] = max(self.sign * bound, self._floors.get(source, -math.inf))
+            if self._floor > before:
+                self._record(source)
+
+    def offer_infeasibility(self, source: str) -> None:
+        self.offer_bound(self.sign * math.inf, source)
+
+    def note(self, text: str) -> None:
+        with self._lock:
+            if not self._closed and text not in self.notes:
+                self.notes.append(text)
+
+    def close(self) -> None:
+        """Ignore whatever a straggling thread still brings."""
+        with self._lock:
+            self._closed = True
+
+    @property
+    def _floor(self) -> float:
+        with self._lock:
+            return max(self._floors.values(), default=-math.inf)
+
+    def _record(self, source: str) -> None:
+        for claimant, floor in list(self._floors.items()):
+            if self.best and floor > self.sign * self.best.objective:
+                del self._floors[claimant]
+                self._discredited.add(claimant)
+                self.note(f"a checked solution contradicts {claimant}, so its bounds are ignored")
+        seconds = round(self._clock.elapsed(), 4)
+        self.trace.append(TracePoint(seconds, self.objective, self.bound, source))

@@ -1,0 +1,106 @@
+"""From what the user asked for to the complete, validated settings of one run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from preheat.bridge.machine import available_cores
+from preheat.bridge.parameters import Parameter, resolve
+from preheat.bridge.problems.binding import Problem
+from preheat.bridge.solvers import SOLVERS
+from preheat.instances.errors import InputError, unknown_name
+
+MODES = ("hybrid", "exact", "heuristic")
+DEFAULT_TIME_LIMIT = 10
+RACE_PARAMETERS = (
+    Parameter("solver_share", float, 0.8, "hybrid: share of the time before the take-over", 0, 1),
+    Parameter("stop_target", float, None, "stop at this objective or better"),
+    Parameter("stop_no_improvement", int, None, "stop after so many fruitless iterations", 1),
+    Parameter(
+        "stop_probability", float, None, "stop once improving is less likely than this", 0, 1
+    ),
+    Parameter("stop_sample", int, 50, "starts to which stop_probability fits its distribution", 2),
+)
+
+
+@dataclass(frozen=True)
+class Method:
+    mode: str
+    solver: str | None  # None lets the problem choose by the instance's structure
+    heuristic: str | None
+    formulation: str | None
+
+    def __str__(self) -> str:
+        return ":".join(filter(None, (self.mode, self.solver, self.heuristic, self.formulation)))
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: Method
+    time_limit: float
+    seed: int
+    threads: int
+    iterations: int | None
+    params: dict[str, Any]
+
+    def as_json(self) -> dict[str, Any]:
+        return vars(self) | {"method": str(self.method)}
+
+
+def parse_method(problem: Problem, text: str) -> Method:
+    kinds = (
+        dict.fromkeys(MODES, "mode")
+        | dict.fromkeys(SOLVERS, "solver")
+        | dict.fromkeys(problem.heuristics, "heuristic")
+        | dict.fromkeys(problem.formulations, "formulation")
+    )
+    named: dict[str, str] = {}
+    for name in map(str.strip, str(text).lower().split(":")):
+        if name not in kinds:
+            raise unknown_name("method", name, kinds)
+        if named.setdefault(kinds[name], name) != name:
+            raise InputError(f"method {text!r} names more than one {kinds[name]}")
+    searches, solves = "heuristic" in named, "solver" in named or "formulation" in named
+    mode = named.get("mode", "hybrid" if searches == solves else "exact" if solves else "heuristic")
+    if (mode == "exact" and searches) or (mode == "heuristic" and solves):
+        raise InputError(f"method {text!r} names a part that mode {mode} does not run; use hybrid")
+    return Method(
+        mode,
+        named.get("solver"),
+        None if mode == "exact" else named.get("heuristic", next(iter(problem.heuristics))),
+        None if mode == "heuristic" else named.get("formulation", next(iter(problem.formulations))),
+    )
+
+
+def make_settings(
+    problem: Problem,
+    method: str,
+    time_limit: float | None,
+    seed: int,
+    threads: int | None,
+    iterations: int | None,
+    params: Mapping[str, object],
+) -> Settings:
+    chosen = parse_method(problem, method)
+    limits = resolve(
+        (
+            Parameter("time limit", float, DEFAULT_TIME_LIMIT, "", 0),
+            Parameter("seed", int, 0, "", 0),
+            Parameter("threads", int, available_cores(), "", 1, 1024),
+            Parameter("iterations", int, None, "", 1, 10**18),
+        ),
+        {"time limit": time_limit, "seed": seed, "threads": threads, "iterations": iterations},
+    )
+    heuristic = problem.heuristics[chosen.heuristic] if chosen.heuristic else None
+    values = resolve(RACE_PARAMETERS + (heuristic.parameters if heuristic else ()), params)
+    if values["stop_probability"] is not None and not (heuristic and heuristic.multistart):
+        multistart = ", ".join(name for name, h in problem.heuristics.items() if h.multistart)
+        raise InputError(f"stop_probability needs a multistart heuristic: {multistart}")
+    return Settings(
+        chosen,
+        limits["time limit"],
+        limits["seed"],
+        limits["threads"],
+        limits["iterations"],
+        values,
+    )

@@ -1,0 +1,114 @@
+"""The solver's side of the race, as seen from the parent."""
+
+import queue
+from typing import Any, Literal
+
+from preheat.bridge import process
+from preheat.bridge.clock import Clock
+from preheat.bridge.messages import Bound, Build, Failed, Finished, Found, Ready, Run, Stop
+from preheat.bridge.problems.binding import Attempt
+from preheat.bridge.scoreboard import Scoreboard
+from preheat.bridge.solvers.interface import Outcome
+
+_STOP_SECONDS = 0.15  # a solver gets this long to stop by itself before it is killed
+
+
+class SolverLane:
+    """Has the model built, then runs the attempts in turn until a proof or the deadline."""
+
+    def __init__(
+        self,
+        order: Build,
+        attempts: list[Attempt],
+        board: Scoreboard,
+        clock: Clock,
+        *,
+        deadline: float,
+        threads: int,
+        seed: int,
+    ) -> None:
+        self.state: Literal["starting", "building", "built", "solving", "ended"] = "starting"
+        self.failed = False
+        self.runs: list[dict[str, Any]] = []
+        self._order, self._attempts, self._board, self._clock = order, list(attempts), board, clock
+        self._deadline, self._threads, self._seed = deadline, threads, seed
+        self._known = board.objective
+        self._process = process.acquire()
+
+    @property
+    def activity(self) -> str:
+        return self._solver if self.state == "solving" else "building the model"
+
+    def advance(self, may_solve: bool) -> None:
+        while self.state != "ended" and not self._process.inbox.empty():
+            self._handle(self._process.inbox.get())
+            if self._clock.elapsed() >= self._deadline:
+                break
+        exhausted = self.state == "built" and not self._attempts
+        if exhausted or self._board.proved or self._clock.elapsed() >= self._deadline:
+            self.finish()
+        elif self.state == "built" and may_solve:
+            self._run(self._attempts.pop(0))
+        elif self.state == "solving" and (best := self._board.best):
+            if best.objective != self._known and best.source != self._solver:
+                self._process.send(Found(best.solution))
+            self._known = best.objective
+
+    def finish(self) -> None:
+        """Stop the solver, taking what it has; keep its process only if it is idle."""
+        if self.state == "solving":
+            self._process.send(Stop())
+            waited = Clock()
+            try:
+                while self.state == "solving" and (left := _STOP_SECONDS - waited.elapsed()) > 0:
+                    self._handle(self._process.inbox.get(timeout=left))
+            except queue.Empty:
+                pass
+        if self.state in ("starting", "built"):
+            process.release(self._process, ready_was_read=self.state == "built")
+        elif self.state != "ended":
+            self._end_run("killed")
+            self._process.kill()
+        self.state = "ended"
+
+    @property
+    def _solver(self) -> str:
+        return str(self.runs[-1]["solver"]) if self.runs else "the solver"
+
+    def _run(self, attempt: Attempt) -> None:
+        now, best = self._clock.elapsed(), self._board.best
+        self._known = best.objective if best else None
+        self.runs.append(
+            {"solver": attempt.solver, "began": round(now, 3), "warm_start": self._known}
+        )
+        seconds = attempt.share * max(0.0, self._deadline - now)
+        start = best.solution if best else None
+        self._process.send(Run(attempt, start, seconds, self._threads, self._seed))
+        self.state = "solving"
+
+    def _end_run(self, outcome: str) -> None:
+        if self.state == "solving":
+            self.runs[-1] |= {"ended": round(self._clock.elapsed(), 3), "outcome": outcome}
+
+    def _handle(self, message: object) -> None:
+        match message:
+            case Ready() if self.state == "starting":
+                self._process.send(self._order)
+                self.state = "building"
+            case Ready():
+                self.state = "built"
+            case Found(solution):
+                self._board.offer(solution, self._solver)
+            case Bound(value):
+                self._board.offer_bound(value, self._solver)
+            case Finished(outcome):
+                if outcome == Outcome.INFEASIBLE:
+                    self._board.offer_infeasibility(self._solver)
+                self._board.unbounded = outcome == Outcome.UNBOUNDED
+                self._end_run(outcome)
+                self.state = "built"
+            case Failed(reason):
+                self._board.note(f"{self._solver} failed: {reason}")
+                self._end_run("failed")
+                self._process.kill()
+                self.state, self.failed = "ended", True

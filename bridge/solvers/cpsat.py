@@ -1,0 +1,180 @@
+"""CP-SAT, for models whose variables are bounded integers and whose numbers are whole."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+# The layer below `cp_model`, which would spend over half a second on importing pandas.
+from ortools.sat.python import cp_model_helper as sat
+
+from preheat.bridge.matrix import Matrix, Vector, dot
+from preheat.bridge.solvers.interface import Link, Outcome, Task, UnsupportedModel
+
+_OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
+_INFINITE = 2**62
+
+
+def solve(task: Task, link: Link) -> Outcome:
+    """Costs too large for one run are split into high and low bits, and solved in two.
+
+    The first run minimises the high part. An optimum exceeds that minimum by no more than the
+    low parts can make up, so the second run needs just the small excess and the low part.
+    """
+    matrix = task.matrix
+    model = _model(matrix)
+    deadline = time.monotonic() + task.seconds
+    reach = [int(r) for r in np.maximum(np.abs(matrix.lower), np.abs(matrix.upper)).tolist()]
+    cost = [int(c) for c in task.cost]
+    total = sum(abs(c) * r for c, r in zip(cost, reach, strict=True))
+    shift = max(0, total.bit_length() - _OBJECTIVE_BITS)
+    high, low = [c >> shift for c in cost], [c % (1 << shift) for c in cost]
+    least_low = sum(c * int(lower) for c, lower in zip(low, matrix.lower.tolist(), strict=True))
+
+    outcome, values = _run(
+        model, high, task.start, task, deadline, link, lambda b: (b << shift) + least_low
+    )
+    if not shift or outcome != Outcome.OPTIMAL:
+        return outcome
+    assert values is not None
+    least_high = dot(high, values)
+    most_excess = (dot(low, values) - least_low) >> shift
+    if (most_excess << shift) + sum(c * r for c, r in zip(low, reach, strict=True)) >= 2**53:
+        return Outcome.STOPPED
+    model.variables.add().domain.extend([0, most_excess])
+    _add_linear(model, list(range(len(high) + 1)), [*high, -1], least_high, least_high)
+    start = np.append(values, 0)
+    return _run(
+        model, [*low, 1 << shift], start, task, deadline, link, lambda b: (least_high << shift) + b
+    )[0]
+
+
+def _model(matrix: Matrix) -> Any:
+    if not (matrix.integer & np.isfinite(matrix.lower) & np.isfinite(matrix.upper)).all():
+        raise UnsupportedModel("CP-SAT takes only bounded integer variables")
+    if not matrix.integral_objective or (matrix.coefficients % 1).any():
+        raise UnsupportedModel("CP-SAT takes only whole coefficients")
+    model = sat.CpModelProto()
+    for domain in zip(_whole(np.ceil(matrix.lower)), _whole(np.floor(matrix.upper)), strict=True):
+        model.variables.add().domain.extend(domain)
+    columns, coefficients = matrix.indices.tolist(), _whole(matrix.coefficients)
+    literals = np.where(matrix.coefficients > 0, matrix.indices, -1 - matrix.indices).tolist()
+    lower, upper = _whole(np.ceil(matrix.row_lower)), _whole(np.floor(matrix.row_upper))
+    starts = matrix.starts.tolist()
+    for row, is_clause in enumerate(_clause_rows(matrix)):
+        entries = slice(starts[row], starts[row + 1])
+        if is_clause:
+            model.constraints.add().bool_or.literals.extend(literals[entries])
+        else:
+            _add_linear(model, columns[entries], coefficients[entries], lower[row], upper[row])
+    return model
+
+
+def _whole(numbers: Vector) -> list[int]:
+    return list(np.clip(numbers, -_INFINITE, _INFINITE).astype(np.int64).tolist())
+
+
+def _clause_rows(matrix: Matrix) -> list[bool]:
+    """Which rows say that one of some binaries or their negations is true."""
+    binary = (matrix.lower >= 0) & (matrix.upper <= 1)
+    is_literal = binary[matrix.indices] & (np.abs(matrix.coefficients) == 1)
+    rows = len(matrix.row_lower)
+    others = np.bincount(matrix.entry_rows[~is_literal], minlength=rows)
+    negated = np.bincount(matrix.entry_rows[matrix.coefficients < 0], minlength=rows)
+    clause = (others == 0) & (matrix.row_lower == 1 - negated) & (matrix.row_upper == np.inf)
+    return list(clause.tolist())
+
+
+def _add_linear(model: Any, columns: list[int], factors: list[int], low: int, high: int) -> None:
+    linear = model.constraints.add().linear
+    linear.vars.extend(columns)
+    linear.coeffs.extend(factors)
+    linear.domain.extend([low, high] if low <= high else [])
+
+
+def _run(
+    model: Any,
+    cost: list[int],
+    start: Vector | None,
+    task: Task,
+    deadline: float,
+    link: Link,
+    full_bound: Callable[[int], int],
+) -> tuple[Outcome, Vector | None]:
+    model.clear_objective()
+    model.clear_solution_hint()
+    if any(cost):
+        model.objective.vars.extend([j for j, c in enumerate(cost) if c])
+        model.objective.coeffs.extend([c for c in cost if c])
+    if start is not None:
+        model.solution_hint.vars.extend(range(len(start)))
+        model.solution_hint.values.extend(_whole(start))
+
+    def report_solution(response: Any) -> None:
+        link.solution(np.array(list(response.solution), np.float64)[: len(task.cost)])
+
+    # Only the callback's bounds are used: the response says 0 when it knows nothing.
+    def report_bound(value: float) -> None:
+        if math.isfinite(value):
+            link.bound(full_bound(round(value)))
+
+    class Reporter(sat.SolutionCallback):  # type: ignore[misc]
+        def OnSolutionCallback(self) -> None:
+            report_solution(self.Response())
+
+    reporter, solver = Reporter(), sat.SolveWrapper()
+    solver.set_parameters(_parameters(task, max(0.0, deadline - time.monotonic())))
+    solver.add_solution_callback(reporter)
+    solver.add_best_bound_callback(report_bound)
+    response = _solve_until_stopped(solver, model, link)
+    solver.clear_solution_callback(reporter)
+
+    statuses = sat.CpSolverStatus
+    if response.status == statuses.MODEL_INVALID:
+        raise UnsupportedModel(f"CP-SAT rejects the model: {response.solution_info}")
+    if response.status == statuses.INFEASIBLE:
+        return Outcome.INFEASIBLE, None
+    if response.status != statuses.UNKNOWN:
+        report_solution(response)
+    if response.status != statuses.OPTIMAL:
+        return Outcome.STOPPED, None
+    values = np.array(list(response.solution), np.float64)
+    link.bound(full_bound(dot(cost, values)))
+    return Outcome.OPTIMAL, values
+
+
+def _parameters(task: Task, seconds: float) -> Any:
+    parameters = sat.SatParameters()
+    parameters.max_time_in_seconds = seconds
+    parameters.num_workers = task.threads
+    parameters.random_seed = task.seed % 2**31
+    parameters.catch_sigint_signal = False
+    parameters.absolute_gap_limit = 0.0
+    if task.threads > 1 and task.options:
+        # The options describe one search; the other workers keep CP-SAT's own variety.
+        chosen = parameters.subsolver_params.add()
+        chosen.name = "chosen"
+        parameters.extra_subsolvers.append("chosen")
+    else:
+        chosen = parameters
+    for name, value in task.options.items():
+        setattr(chosen, name, value)
+    return parameters
+
+
+def _solve_until_stopped(solver: Any, model: Any, link: Link) -> Any:
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.02):
+            if link.stopped():
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return solver.solve(model)
+    finally:
+        finished.set()

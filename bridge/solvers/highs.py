@@ -1,0 +1,104 @@
+"""HiGHS, for any linear model."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from preheat.bridge.matrix import dot
+from preheat.bridge.solvers.interface import Link, Outcome, Task
+
+_EXACT_IN_FLOAT = 2**53
+
+
+def solve(task: Task, link: Link) -> Outcome:
+    matrix = task.matrix
+    total = sum(map(abs, task.cost))
+    trusted = total <= _EXACT_IN_FLOAT
+    # HiGHS takes 1e20 for infinity, and is slow long before that.
+    scale = 1.0 if trusted else 1e9 / total
+    highs = _load(task, np.array(task.cost, np.float64) * scale)
+    is_mip = bool(matrix.integer.any())
+
+    def report_bound(value: float) -> None:
+        if trusted and is_mip and math.isfinite(value):
+            slack = 1e-6 + 1e-9 * abs(value)
+            link.bound(math.ceil(value - slack) if matrix.integral_objective else value)
+
+    def on_poll(event: Any) -> None:
+        report_bound(event.data_out.mip_dual_bound)
+        event.interrupt(link.stopped())
+
+    def feed(event: Any) -> None:
+        if (values := link.incoming()) is not None:
+            event.data_in.setSolution(values)
+
+    highs.cbMipInterrupt += on_poll
+    highs.cbMipUserSolution += feed
+    highs.cbMipImprovingSolution += lambda e: link.solution(matrix.rounded(e.data_out.mip_solution))
+    if task.start is not None:
+        highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+    highs.run()
+
+    status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
+    if status == statuses.kUnboundedOrInfeasible:
+        highs = _load(task, np.zeros(len(task.cost)))
+        highs.run()
+        status = highs.getModelStatus()
+        status = statuses.kUnbounded if status == statuses.kOptimal else status
+    if status == statuses.kInfeasible:
+        return Outcome.INFEASIBLE
+    if status == statuses.kUnbounded:
+        return Outcome.UNBOUNDED
+    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
+        raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
+    if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+        values = matrix.rounded(highs.getSolution().col_value)
+        link.solution(values)
+        if status == statuses.kOptimal and trusted:
+            cost = dot(task.cost, values)
+            # Rounding a nearly whole value can raise a large cost past what was proved.
+            proved = highs.getInfo().mip_dual_bound
+            if not (is_mip and matrix.integral_objective) or cost - proved < 1:
+                link.bound(cost)
+                return Outcome.OPTIMAL
+    report_bound(highs.getInfo().mip_dual_bound)
+    return Outcome.STOPPED
+
+
+def _load(task: Task, cost: Any) -> Any:
+    matrix = task.matrix
+    highspy.Highs.resetGlobalScheduler(True)  # or a changed thread count is refused
+    highs = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "time_limit": float(task.seconds),
+        "threads": task.threads,
+        "random_seed": task.seed % 2**31,
+        "mip_rel_gap": 0.0,
+        **task.options,
+    }
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS rejects the option {name}={value}")
+    status = highs.passModel(
+        len(cost),
+        len(matrix.row_lower),
+        len(matrix.indices),
+        highspy.MatrixFormat.kRowwise,
+        highspy.ObjSense.kMinimize,
+        0.0,
+        cost,
+        matrix.lower,
+        matrix.upper,
+        matrix.row_lower,
+        matrix.row_upper,
+        matrix.starts,
+        matrix.indices,
+        matrix.coefficients,
+        matrix.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS rejects the model")
+    return highs

@@ -1,0 +1,46 @@
+"""A solver is a function `solve(task, link) -> Outcome`. It always minimises."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Protocol
+
+from preheat.bridge.matrix import Matrix, Vector
+
+
+class Outcome(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    STOPPED = "stopped"
+
+
+class UnsupportedModel(Exception):
+    """The solver cannot take the model exactly."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Minimise `cost` over the matrix's feasible set; its own objective is not read."""
+
+    matrix: Matrix
+    cost: list[Any]
+    start: Vector | None  # complete and feasible
+    seconds: float
+    threads: int
+    seed: int
+    options: Mapping[str, bool | int | float | str]
+
+
+class Link(Protocol):
+    """A running solver's line to the race. Any of the solver's threads may call it."""
+
+    def solution(self, values: Vector) -> None: ...
+
+    def bound(self, value: float) -> None:
+        """A valid lower bound on the cost; at an optimum, the exact cost."""
+
+    def incoming(self) -> Vector | None:
+        """A better solution from the heuristic, if one has come."""
+
+    def stopped(self) -> bool: ...

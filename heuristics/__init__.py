@@ -1,0 +1,1 @@
+"""Metaheuristics, their Numba kernels and their stopping rules."""

@@ -1,0 +1,65 @@
+"""Compiling kernels with Numba, with a cache that cannot go stale and need not be writable."""
+
+import hashlib
+import os
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_configuring = threading.Lock()
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that releases the GIL and allocates nothing.
+
+    Without allocation it needs no reference counting, which would otherwise dominate the cost
+    of passing a tuple of arrays from one kernel to another.
+    """
+    compiled = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")(
+        function
+    )
+    if root := _cache_root():
+        # Numba watches only the kernel's own file; the folder's name covers all it imports.
+        with _configuring:
+            before = numba.config.CACHE_DIR
+            numba.config.CACHE_DIR = str(root / _fingerprint(function))
+            try:
+                compiled.enable_caching()
+            finally:
+                numba.config.CACHE_DIR = before
+    return cast(_Function, compiled)
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    files = {__file__}
+    waiting = [function]
+    while waiting:
+        current = waiting.pop()
+        if current.__code__.co_filename not in files:
+            files.add(current.__code__.co_filename)
+            imported = list(current.__globals__.values())
+            waiting += [value.py_func for value in imported if hasattr(value, "py_func")]
+    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files)))
+    return f"kernels-{digest.hexdigest()[:16]}"
+
+
+def _cache_root() -> Path | None:
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    choices = (
+        os.environ.get("NUMBA_CACHE_DIR"),
+        Path(__file__).parent / "__pycache__",
+        Path(user_cache, "preheat"),
+    )
+    for choice in filter(None, choices):
+        try:
+            Path(choice).mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=choice).close()
+        except OSError:
+            continue
+        return Path(choice)
+    return None

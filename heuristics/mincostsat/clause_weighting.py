@@ -1,0 +1,372 @@
+"""Dynamic clause weighting for general formulas, with a weighted "cost below the best" row."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from preheat.heuristics.jit import kernel
+from preheat.heuristics.mincostsat.groups import HARD, LIMB_BITS, GroupedFormula, group_clauses
+from preheat.heuristics.primitives import (
+    Bools,
+    Floats,
+    IndexSet,
+    Indices,
+    Integers,
+    Random,
+    any_of,
+    below,
+    exclude,
+    include,
+    index_set,
+    random_stream,
+)
+from preheat.heuristics.search import SLICE_WORK, Step
+from preheat.instances.base import Solution
+from preheat.instances.mincostsat.normal import NormalForm
+
+_HIGH, _LOW, _BEST_HIGH, _BEST_LOW, _FLIPS, _WORK = range(6)
+_NO_SOLUTION = 2**62
+_LOW_MASK = 2**LIMB_BITS - 1
+_PRESSURE, _PRESSURE_STEP = range(2)
+_PRESSURE_GROWTH = 1.001
+_PRESSURE_LIMIT = 1e7  # in steps; beyond it, hard weights can no longer keep up
+_SAMPLE = 50
+_FIRST_RUN = 2_000  # flips
+# What a local optimum adds to the weight of an average cost, in successive restarts; it adds 1
+# to a falsified hard clause. No one balance suits all formulas.
+_PRESSURE_STEPS = (0.3, 0.03, 1.0, 0.003)
+_PRICE_CAPS = (1, 1000, 1, 1000, 10)  # likewise; formulas with few hard clauses need high ones
+
+
+class WeightingState(NamedTuple):
+    formula: GroupedFormula
+    value: Bools
+    holds: Indices  # true literals in each clause
+    holds_xor: Indices  # XOR of their columns, which names the column where there is just one
+    broken: Indices  # falsified clauses in each group
+    broken_xor: Indices
+    weight: Integers  # of hard clauses
+    price: Integers  # of groups: the cost, times a factor that rises while the group stays paid
+    price_cap: int  # on that factor
+    hard_gain: Integers  # by how much a flip lowers the weight of the falsified hard clauses
+    cost_gain: Integers  # by how much it lowers the price of the paid groups
+    falsified: IndexSet  # hard clauses
+    paid: IndexSet  # groups
+    cheaper: IndexSet  # columns with a positive cost gain
+    improving: IndexSet  # a superset of the columns with a positive score
+    flipped_at: Integers
+    pressure: Floats  # the weight of the cost, and its step
+    best: Bools
+    counters: Integers
+    stream: Random
+
+
+class ClauseWeighting:
+    """Flips the best of a sample of improving columns; weights change at local optima.
+
+    Each restart begins from the cheapest assignment or from the best one, with fresh weights.
+    """
+
+    def __init__(self, form: NormalForm, seed: int) -> None:
+        self._form = form
+        self._formula = group_clauses(form)
+        self._stream = random_stream(seed)
+        self._best = np.zeros(form.columns, np.bool_)
+        self._counters = np.array([0, 0, _NO_SOLUTION, 0, 0, 0], np.int64)
+        costs = self._formula.cost
+        self._mean_cost = float(costs[costs > 0].mean()) if costs.any() else 1.0
+        self._restarts = 0
+        self._restart(self._best)
+
+    def step(self, iterations: int) -> Step:
+        if self._form.has_empty_clause:
+            return Step(0, None, proved=True)
+        before, flips = self._best_cost(), int(self._counters[_FLIPS])
+        pressure = self.state.pressure
+        if (
+            flips >= self._restart_at
+            or pressure[_PRESSURE] > _PRESSURE_LIMIT * pressure[_PRESSURE_STEP]
+        ):
+            from_best = before is not None and self._restarts % 3 == 2
+            self._restart(self._best if from_best else np.zeros_like(self._best))
+        _search(self.state, min(iterations, self._restart_at - flips), SLICE_WORK)
+        best, done = self._best_cost(), int(self._counters[_FLIPS]) - flips
+        if best != before:
+            self._restart_at = flips + done + self._patience
+        objective = None if best is None else self._form.constant + best
+        return Step(done, objective, proved=best == 0)
+
+    def solution(self) -> Solution:
+        return self._form.solution(self._best | self._needed_implied_columns())
+
+    def adopt(self, solution: Solution) -> None:
+        self._restart(self._form.values(solution))
+        _record(self.state)
+
+    def _best_cost(self) -> int | None:
+        high, low = int(self._counters[_BEST_HIGH]), int(self._counters[_BEST_LOW])
+        return None if high == _NO_SOLUTION else (high << LIMB_BITS) + low
+
+    def _needed_implied_columns(self) -> Bools:
+        form = self._form
+        holds = np.zeros(form.clauses, np.bool_)
+        holds[form.clause[self._best[form.column] == form.wanted]] = True
+        needed = np.zeros(form.columns, np.bool_)
+        needed[self._formula.group[: form.clauses][~holds]] = True
+        return needed
+
+    def _restart(self, values: Bools) -> None:
+        formula, columns, clauses = self._formula, self._form.columns, len(self._formula.group)
+        step = _PRESSURE_STEPS[self._restarts % len(_PRESSURE_STEPS)] / self._mean_cost
+        price_cap = _PRICE_CAPS[self._restarts % len(_PRICE_CAPS)]
+        free = int((~formula.implied).sum())
+        self._patience = int((_FIRST_RUN + free) * 1.2 ** min(self._restarts, 100))
+        self._restarts += 1
+        self._restart_at = int(self._counters[_FLIPS]) + self._patience
+        self._counters[[_HIGH, _LOW]] = 0
+        self.state = WeightingState(
+            formula=formula,
+            value=values & ~formula.implied,
+            holds=np.zeros(clauses, np.int32),
+            holds_xor=np.zeros(clauses, np.int32),
+            broken=np.zeros(columns, np.int32),
+            broken_xor=np.zeros(columns, np.int32),
+            weight=np.ones(clauses, np.int64),
+            price=formula.cost.copy(),
+            price_cap=price_cap,
+            hard_gain=np.zeros(columns, np.int64),
+            cost_gain=np.zeros(columns, np.int64),
+            falsified=index_set(clauses),
+            paid=index_set(columns),
+            cheaper=index_set(columns),
+            improving=index_set(columns),
+            flipped_at=np.zeros(columns, np.int64),
+            pressure=np.array([step, step]),
+            best=self._best,
+            counters=self._counters,
+            stream=self._stream,
+        )
+        _initialise(self.state)
+
+
+@kernel
+def _score(s: WeightingState, column: int) -> float:
+    score: float = s.hard_gain[column] + s.pressure[_PRESSURE] * s.cost_gain[column]
+    return score
+
+
+@kernel
+def _credit(s: WeightingState, column: int, hard: int, cost: int) -> None:
+    s.hard_gain[column] += hard
+    s.cost_gain[column] += cost
+    if cost > 0 and s.cost_gain[column] > 0:
+        include(s.cheaper, column)
+    if hard + cost > 0 and _score(s, column) > 0:
+        include(s.improving, column)
+
+
+@kernel
+def _credit_clause(s: WeightingState, clause: int, hard: int, cost: int) -> None:
+    literals = s.formula.literals_of
+    for at in range(literals.starts[clause], literals.starts[clause + 1]):
+        _credit(s, literals.items[at] >> 1, hard, cost)
+    s.counters[_WORK] += literals.starts[clause + 1] - literals.starts[clause]
+
+
+@kernel
+def _account_hard(s: WeightingState, clause: int, sign: int) -> None:
+    """Add (sign 1) or take back (sign -1) what a hard clause contributes to the gains."""
+    if s.holds[clause] == 0:
+        _credit_clause(s, clause, sign * s.weight[clause], 0)
+        if sign > 0:
+            include(s.falsified, clause)
+        else:
+            exclude(s.falsified, clause)
+    elif s.holds[clause] == 1:
+        _credit(s, s.holds_xor[clause], -sign * s.weight[clause], 0)
+
+
+@kernel
+def _account_group(s: WeightingState, group: int, sign: int) -> None:
+    """The same for a group: one flip can repair it only if a single clause is falsified."""
+    formula = s.formula
+    cost = sign * s.price[group]
+    if s.broken[group] == 0:
+        for at in range(formula.clauses_of.starts[group], formula.clauses_of.starts[group + 1]):
+            clause = formula.clauses_of.items[at]
+            if s.holds[clause] == 1:
+                _credit(s, s.holds_xor[clause], 0, -cost)
+        s.counters[_WORK] += formula.clauses_of.starts[group + 1] - formula.clauses_of.starts[group]
+        return
+    if s.broken[group] == 1:
+        _credit_clause(s, s.broken_xor[group], 0, cost)
+    s.counters[_HIGH] += sign * formula.cost_high[group]
+    s.counters[_LOW] += sign * formula.cost_low[group]
+    if sign > 0:
+        include(s.paid, group)
+    else:
+        exclude(s.paid, group)
+
+
+@kernel
+def _initialise(s: WeightingState) -> None:
+    literals = s.formula.literals_of
+    for clause in range(len(s.holds)):
+        for at in range(literals.starts[clause], literals.starts[clause + 1]):
+            if s.value[literals.items[at] >> 1] == literals.items[at] & 1:
+                s.holds[clause] += 1
+                s.holds_xor[clause] ^= literals.items[at] >> 1
+        group = s.formula.group[clause]
+        if group == HARD:
+            _account_hard(s, clause, 1)
+        elif s.holds[clause] == 0:
+            s.broken[group] += 1
+            s.broken_xor[group] ^= clause
+    for group in range(len(s.broken)):
+        _account_group(s, group, 1)
+
+
+@kernel
+def _flip(s: WeightingState, column: int) -> None:
+    """Flip a column, keeping both gains of every column exact.
+
+    Costs the column's clauses, plus the size of each clause or group that changes its truth.
+    """
+    occurs = s.formula.clauses_with
+    s.value[column] = not s.value[column]
+    for literal in range(2 * column, 2 * column + 2):
+        change = 1 if s.value[column] == literal & 1 else -1
+        for at in range(occurs.starts[literal], occurs.starts[literal + 1]):
+            clause = occurs.items[at]
+            group = s.formula.group[clause]
+            others = s.holds[clause] - (change < 0)
+            if others == 0 and group == HARD:
+                _account_hard(s, clause, -1)
+            elif others == 0:
+                _account_group(s, group, -1)
+            elif others == 1:
+                other = s.holds_xor[clause] ^ (column if change < 0 else 0)
+                if group == HARD:
+                    _credit(s, other, change * s.weight[clause], 0)
+                elif s.broken[group] == 0:
+                    _credit(s, other, 0, change * s.price[group])
+            s.holds[clause] += change
+            s.holds_xor[clause] ^= column
+            if others == 0 and group == HARD:
+                _account_hard(s, clause, 1)
+            elif others == 0:
+                s.broken[group] -= change
+                s.broken_xor[group] ^= clause
+                _account_group(s, group, 1)
+    s.counters[_WORK] += 20 + 2 * (occurs.starts[2 * column + 2] - occurs.starts[2 * column])
+    s.counters[_FLIPS] += 1
+    s.flipped_at[column] = s.counters[_FLIPS]
+
+
+@kernel
+def _undercuts_best(s: WeightingState) -> bool:
+    high = s.counters[_HIGH] + (s.counters[_LOW] >> LIMB_BITS)
+    best = (s.counters[_BEST_HIGH], s.counters[_BEST_LOW])
+    return (high, s.counters[_LOW] & _LOW_MASK) < best
+
+
+@kernel
+def _record(s: WeightingState) -> None:
+    if s.falsified.size[0] == 0 and _undercuts_best(s):
+        s.counters[_BEST_HIGH] = s.counters[_HIGH] + (s.counters[_LOW] >> LIMB_BITS)
+        s.counters[_BEST_LOW] = s.counters[_LOW] & _LOW_MASK
+        for column in range(len(s.value)):
+            s.best[column] = s.value[column]
+        s.counters[_WORK] += len(s.value) // 8
+
+
+@kernel
+def _better(s: WeightingState, column: int, rival: int) -> int:
+    """The column with the higher score; the longer unflipped among equals."""
+    if rival < 0:
+        return column
+    lead = _score(s, column) - _score(s, rival)
+    return (
+        column if lead > 0 or (lead == 0 and s.flipped_at[column] < s.flipped_at[rival]) else rival
+    )
+
+
+@kernel
+def _improving_flip(s: WeightingState) -> int:
+    """The best of a sample of improving columns, or -1. Drops those that improve no more."""
+    found, drawn = -1, 0
+    while drawn < min(_SAMPLE, s.improving.size[0]):
+        few = s.improving.size[0] <= _SAMPLE
+        column = s.improving.items[drawn] if few else any_of(s.improving, s.stream)
+        if _score(s, column) > 0:
+            found = _better(s, column, found)
+            drawn += 1
+        else:
+            exclude(s.improving, column)
+    s.counters[_WORK] += 2 * drawn
+    return found
+
+
+@kernel
+def _raise_weights(s: WeightingState) -> None:
+    for at in range(s.falsified.size[0]):
+        s.weight[s.falsified.items[at]] += 1
+        _credit_clause(s, s.falsified.items[at], 1, 0)
+    if not _undercuts_best(s):
+        s.pressure[_PRESSURE] = _PRESSURE_GROWTH * (
+            s.pressure[_PRESSURE] + s.pressure[_PRESSURE_STEP]
+        )
+        s.counters[_WORK] += s.cheaper.size[0]
+        for at in range(s.cheaper.size[0] - 1, -1, -1):
+            column = s.cheaper.items[at]
+            if s.cost_gain[column] <= 0:
+                exclude(s.cheaper, column)
+            elif _score(s, column) > 0:
+                include(s.improving, column)
+
+
+@kernel
+def _escaping_flip(s: WeightingState) -> int:
+    """The best column of a random falsified clause, hard if there is one; rarely any column.
+
+    A soft clause that is drawn makes its group dearer.
+    """
+    formula = s.formula
+    if s.falsified.size[0] > 0:
+        clause = any_of(s.falsified, s.stream)
+    else:
+        group = any_of(s.paid, s.stream)
+        if s.price[group] < s.price_cap * formula.cost[group]:
+            _account_group(s, group, -1)
+            s.price[group] += formula.cost[group]
+            _account_group(s, group, 1)
+        begin = formula.clauses_of.starts[group]
+        size = formula.clauses_of.starts[group + 1] - begin
+        at = below(s.stream, size)
+        while s.holds[formula.clauses_of.items[begin + at]] > 0:
+            at = (at + 1) % size
+        clause = formula.clauses_of.items[begin + at]
+    begin, end = formula.literals_of.starts[clause], formula.literals_of.starts[clause + 1]
+    found = -1
+    if below(s.stream, 100) == 0:
+        begin += below(s.stream, end - begin)
+        end = begin + 1
+    for at in range(begin, end):
+        found = _better(s, formula.literals_of.items[at] >> 1, found)
+    s.counters[_WORK] += end - begin
+    return found
+
+
+@kernel
+def _search(s: WeightingState, flips: int, work: int) -> None:
+    s.counters[_WORK] = 0
+    _record(s)
+    for _ in range(flips):
+        if s.counters[_WORK] >= work or s.falsified.size[0] + s.paid.size[0] == 0:
+            return
+        column = _improving_flip(s)
+        if column < 0:
+            _raise_weights(s)
+            column = _escaping_flip(s)
+        _flip(s, column)
+        _record(s)

@@ -1,0 +1,33 @@
+"""The interface between the race and any heuristic."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from preheat.instances.base import Solution
+
+# Array entries that a kernel visits in one slice, some 10 to 50 ms. Counting work, not time,
+# keeps a seeded run the same on every machine.
+SLICE_WORK = 3_000_000
+
+
+@dataclass(frozen=True)
+class Step:
+    """What one slice of a search did."""
+
+    iterations: int
+    best: float | None  # objective of the search's best solution so far
+    sample: float | None = None  # objective of a start that ended here, in a multistart search
+    proved: bool = False  # `best` is optimal or, where it is None, there is no solution
+
+
+class Search(Protocol):
+    """One thread's run of a heuristic, made by `factory(instance, seed, **parameters)`."""
+
+    def step(self, iterations: int) -> Step:
+        """Work for one slice, and for at most this many iterations."""
+
+    def solution(self) -> Solution:
+        """The best solution so far; asked for only after a step has reported one."""
+
+    def adopt(self, solution: Solution) -> None:
+        """Take a checked solution that is better than the search's own best."""

@@ -1,0 +1,1 @@
+"""What each problem is: its types, readers, generators and plain checker."""

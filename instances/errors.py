@@ -1,0 +1,33 @@
+"""What preheat raises about the things it is given."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A file, value or name that cannot be used. The message names file, line and cause."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(located(cause, file, line))
+        self.cause, self.file, self.line = cause, file, line
+
+
+class InputWarning(UserWarning):
+    """Input that has a clear meaning, but may not be what its author intended."""
+
+
+class InvalidSolution(InputError):
+    """A solution that the problem's checker rejects."""
+
+
+def located(cause: str, file: str | None, line: int | None) -> str:
+    if file is None:
+        return cause
+    return f"{file}: {cause}" if line is None else f"{file}, line {line}: {cause}"
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    names = list(known)
+    close = difflib.get_close_matches(name, names, n=1)
+    hint = f"did you mean {close[0]!r}? " if close else ""
+    return InputError(f"unknown {kind} {name!r}; {hint}choose from: {', '.join(names) or 'none'}")

@@ -1,0 +1,1 @@
+"""Minimum-cost satisfiability, with weighted partial MaxSAT and set cover."""

@@ -1,0 +1,1 @@
+"""Pyomo formulations, with the mapping between solutions and variable values."""
