@@ -43,13 +43,13 @@ def solve(
     """
     stop = stop or threading.Event()
     with signals_setting(stop):
-        from preheat.bridge.race import Race
-
         problem = problem_of(instance)
         settings = make_settings(
             problem, method, time_limit, seed, threads, iterations, params or {}
         )
         first = None if start is None else checked(instance, start)[0]
+        from preheat.bridge.race import Race
+
         return Race(problem, instance, settings).run(first, progress, stop)
 
 

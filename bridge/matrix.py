@@ -37,7 +37,7 @@ class Matrix:
         return all(cost == 0 or (integer and cost == int(cost)) for cost, integer in terms)
 
     def rounded(self, values: Any) -> Vector:
-        return np.where(self.integer, np.round(values), values)
+        return np.asarray(np.where(self.integer, np.round(values), values), np.float64)
 
     def is_feasible(self, values: Vector) -> bool:
         products = self.coefficients * values[self.indices]

@@ -54,6 +54,13 @@ class Scoreboard:
     def proved(self) -> bool:
         return self.status not in (Status.FEASIBLE, Status.UNKNOWN)
 
+    def absolute_gap(self, seconds: float) -> float:
+        """The distance between objective and bound as it stood at that time."""
+        point = next((p for p in reversed(self.trace) if p.seconds <= seconds), None)
+        if point is None or point.objective is None or point.bound is None:
+            return math.inf
+        return abs(point.objective - point.bound)
+
     def beats(self, objective: float | None, rival: float | None) -> bool:
         return objective is not None and (rival is None or self.sign * (objective - rival) < 0)
 

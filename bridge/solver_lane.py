@@ -1,5 +1,6 @@
 """The solver's side of the race, as seen from the parent."""
 
+import math
 import queue
 from typing import Any, Literal
 
@@ -11,6 +12,8 @@ from preheat.bridge.scoreboard import Scoreboard
 from preheat.bridge.solvers.interface import Outcome
 
 _STOP_SECONDS = 0.15  # a solver gets this long to stop by itself before it is killed
+# An attempt outstays its share while, over this part of its share, it closes this part of the gap.
+_RECENT, _CLOSING = 0.75, 0.2
 
 
 class SolverLane:
@@ -33,6 +36,7 @@ class SolverLane:
         self._order, self._attempts, self._board, self._clock = order, list(attempts), board, clock
         self._deadline, self._threads, self._seed = deadline, threads, seed
         self._known = board.objective
+        self._turn = (0.0, math.inf)  # when the running attempt began, and its guaranteed seconds
         self._process = process.acquire()
 
     @property
@@ -49,6 +53,9 @@ class SolverLane:
             self.finish()
         elif self.state == "built" and may_solve:
             self._run(self._attempts.pop(0))
+        elif self.state == "solving" and self._attempts and self._has_stalled():
+            self._turn = (0.0, math.inf)
+            self._process.send(Stop())
         elif self.state == "solving" and (best := self._board.best):
             if best.objective != self._known and best.source != self._solver:
                 self._process.send(Found(best.solution))
@@ -75,13 +82,22 @@ class SolverLane:
     def _solver(self) -> str:
         return str(self.runs[-1]["solver"]) if self.runs else "the solver"
 
+    def _has_stalled(self) -> bool:
+        began, guaranteed = self._turn
+        now = self._clock.elapsed()
+        if now < began + guaranteed:
+            return False
+        earlier = self._board.absolute_gap(now - _RECENT * guaranteed)
+        return not self._board.absolute_gap(now) < (1 - _CLOSING) * earlier
+
     def _run(self, attempt: Attempt) -> None:
         now, best = self._clock.elapsed(), self._board.best
         self._known = best.objective if best else None
         self.runs.append(
             {"solver": attempt.solver, "began": round(now, 3), "warm_start": self._known}
         )
-        seconds = attempt.share * max(0.0, self._deadline - now)
+        seconds = max(0.0, self._deadline - now)
+        self._turn = (now, attempt.share * seconds)
         start = best.solution if best else None
         self._process.send(Run(attempt, start, seconds, self._threads, self._seed))
         self.state = "solving"

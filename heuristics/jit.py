@@ -50,7 +50,7 @@ def _fingerprint(function: Callable[..., Any]) -> str:
 
 def _cache_root() -> Path | None:
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    choices = (
+    choices: tuple[str | Path | None, ...] = (
         os.environ.get("NUMBA_CACHE_DIR"),
         Path(__file__).parent / "__pycache__",
         Path(user_cache, "preheat"),

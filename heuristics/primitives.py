@@ -1,6 +1,6 @@
 """Small structures that kernels share: a random stream, an indexed set and row lists."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ Random: TypeAlias = NDArray[np.uint64]
 
 
 def random_stream(seed: int) -> Random:
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @kernel
@@ -74,7 +74,7 @@ class Lists(NamedTuple):
     items: Indices
 
 
-def grouped(keys: NDArray[np.integer], items: NDArray[np.integer], count: int) -> Lists:
+def grouped(keys: NDArray[Any], items: NDArray[Any], count: int) -> Lists:
     """The items of each key from 0 to count - 1, in their given order."""
     starts = np.concatenate(([0], np.cumsum(np.bincount(keys, minlength=count))))
     return Lists(starts.astype(np.int64), items[np.argsort(keys, kind="stable")].astype(np.int32))

@@ -32,7 +32,10 @@ class Formulation:
 
 @dataclass(frozen=True)
 class Attempt:
-    """One solver's turn, with its own options, for a share of the solvers' remaining time."""
+    """One solver's turn, with its own options.
+
+    It has at least `share` of the solvers' remaining time, and more while it closes the gap.
+    """
 
     solver: str
     options: Mapping[str, bool | int | float | str] = field(default_factory=dict)

@@ -27,7 +27,7 @@ def _attempts(instance: "MinCostSat", solver: str | None) -> list[Attempt]:
     # Beyond this, HiGHS's tolerances come near a unit of cost.
     if solver == "cpsat" or (solver is None and form.total_cost > 2**40):
         return [Attempt("cpsat", _CORE_GUIDED)]
-    if solver == "highs" or (form.is_cover and len(form.column) > 2 * form.clauses):
+    if solver == "highs" or (form.is_cover and len(form.column) >= 3 * form.clauses):
         return [Attempt("highs")]
     return [Attempt("cpsat", _CORE_GUIDED, share=0.35), Attempt("highs")]
 

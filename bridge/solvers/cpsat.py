@@ -1,5 +1,6 @@
 """CP-SAT, for models whose variables are bounded integers and whose numbers are whole."""
 
+import json
 import math
 import threading
 import time
@@ -153,15 +154,12 @@ def _parameters(task: Task, seconds: float) -> Any:
     parameters.random_seed = task.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0.0
-    if task.threads > 1 and task.options:
+    options = " ".join(f"{name}: {json.dumps(value)}" for name, value in task.options.items())
+    if task.threads > 1 and options:
         # The options describe one search; the other workers keep CP-SAT's own variety.
-        chosen = parameters.subsolver_params.add()
-        chosen.name = "chosen"
-        parameters.extra_subsolvers.append("chosen")
-    else:
-        chosen = parameters
-    for name, value in task.options.items():
-        setattr(chosen, name, value)
+        options = f'extra_subsolvers: "chosen" subsolver_params {{ name: "chosen" {options} }}'
+    if not parameters.merge_text_format(options):
+        raise RuntimeError(f"CP-SAT rejects the options {options}")
     return parameters
 
 

@@ -67,6 +67,9 @@ class ClauseWeighting:
     Each restart begins from the cheapest assignment or from the best one, with fresh weights.
     """
 
+    state: WeightingState
+    _restart_at: int
+
     def __init__(self, form: NormalForm, seed: int) -> None:
         self._form = form
         self._formula = group_clauses(form)

@@ -59,6 +59,9 @@ class CoverSearch:
     lowest Lagrangian reduced costs.
     """
 
+    state: CoverState
+    _restart_at: int
+
     def __init__(self, form: NormalForm, seed: int) -> None:
         self._form = form
         self._stream = random_stream(seed)

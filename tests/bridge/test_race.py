@@ -1,0 +1,198 @@
+import dataclasses
+import threading
+
+import psutil
+import pytest
+from formulas import HUGE_WEIGHTS, cost, covers, formulas, never_returns, optimum, unprovable_cover
+from hypothesis import given, settings
+
+import preheat
+from preheat import MinCostSat
+from preheat.bridge import process
+from preheat.bridge.clock import Clock
+from preheat.bridge.problems import PROBLEMS
+from preheat.bridge.scoreboard import Scoreboard
+from preheat.bridge.settings import parse_method
+from preheat.instances.mincostsat.separation import SIZES, plant
+from preheat.models.size import ModelSize
+
+HARD = unprovable_cover()
+PROVING = ["hybrid", "hybrid:highs:grasp", "exact", "highs", "cpsat"]
+
+
+def watched(instance, observe, **options):
+    """Solve until `observe(progress)` is true."""
+    stop = threading.Event()
+    return preheat.solve(
+        instance, progress=lambda p: observe(p) and stop.set(), stop=stop, **options
+    )
+
+
+def patch_formulation(monkeypatch, **changes):
+    formulations = PROBLEMS["mincostsat"].formulations
+    changed = dataclasses.replace(formulations["covering"], **changes)
+    monkeypatch.setitem(formulations, "covering", changed)
+
+
+def assert_proved(result, instance):
+    best = optimum(instance)
+    assert result.status == ("infeasible" if best is None else "optimal")
+    assert (result.objective, result.bound, result.details["notes"]) == (best, best, [])
+    if best is not None:
+        assert cost(instance, result.solution["true"]) == best
+        assert all(point.bound is None or point.bound <= best for point in result.trace)
+
+
+@pytest.mark.parametrize("method", PROVING)
+@settings(max_examples=30)
+@given(formulas() | covers())
+def test_every_proving_method_agrees_with_brute_force(method, instance):
+    assert_proved(preheat.solve(instance, method, 60), instance)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@given(formulas(HUGE_WEIGHTS) | covers(HUGE_WEIGHTS))
+def test_weights_near_2_63_are_solved_exactly(threads, instance):
+    assert_proved(preheat.solve(instance, "exact", 60, threads=threads), instance)
+
+
+def test_highs_proves_nothing_beyond_2_53():
+    instance = MinCostSat.from_clauses([[1, 2]], [2**63 - 1, 2**63 - 2])
+    result = preheat.solve(instance, "highs", 60)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.objective == cost(instance, result.solution["true"])
+
+
+@pytest.mark.parametrize("method", PROVING)
+@pytest.mark.parametrize(
+    ("hard", "soft"),
+    [
+        ([[]], None),
+        ([[1], [-1]], None),
+        ([], []),
+        ([[1, 1], [2, -2]], [(0, [-1]), (3, [])]),
+        ([[1, 2]], []),
+    ],
+)
+def test_degenerate_formulas(method, hard, soft):
+    instance = MinCostSat.from_clauses(hard, soft=soft)
+    assert_proved(preheat.solve(instance, method, 60), instance)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_heuristic_takes_over_every_thread_when_the_solver_s_time_is_up(threads, monkeypatch):
+    steps = []
+    heuristics = PROBLEMS["mincostsat"].heuristics
+    weighting = heuristics["weighting"]
+    seen = [0.0]
+
+    def spied(*arguments):
+        search = weighting.start(*arguments)
+        step = search.step
+        search.step = lambda n: steps.append((seen[-1], id(search))) or step(n)
+        return search
+
+    monkeypatch.setitem(heuristics, "weighting", dataclasses.replace(weighting, start=spied))
+    params = {"solver_share": 0.7}
+    result = watched(
+        HARD, lambda p: seen.append(p.seconds), time_limit=6, threads=threads, params=params
+    )
+    (run,) = result.details["solver_runs"]
+    during = {search for at, search in steps if run["began"] + 0.2 < at < run["ended"] - 0.5}
+    after = {search for at, search in steps if at > run["ended"]}
+    assert (len(during), len(after)) == (threads - 1, threads)
+    assert result.objective <= run["warm_start"]
+    assert (result.status, result.stop_reason) == ("feasible", "time_limit")
+
+
+@pytest.mark.parametrize("method", ["hybrid", "exact"])
+def test_a_killed_solver_loses_nothing(method):
+    activities = []
+
+    def kill_the_solver(progress):
+        if "highs" in progress.activity and progress.objective is not None:
+            activities.append(progress.activity)
+            for child in psutil.Process().children():
+                child.kill()
+        elif activities:
+            activities.append(progress.activity)
+        return activities.count("weighting") > 5
+
+    result = watched(HARD, kill_the_solver, method=method, time_limit=60, threads=2)
+    assert result.objective == cost(HARD, result.solution["true"])
+    assert "killed by signal 9" in result.details["notes"][0]
+    assert result.stop_reason == ("interrupted" if method == "hybrid" else "solver_failed")
+
+
+def test_a_stalled_solver_hands_over_to_the_next():
+    edges = MinCostSat.from_clauses([clause[:2] for clause in HARD.hard])
+    result = watched(edges, lambda p: "highs" in p.activity, time_limit=20, threads=2)
+    assert [run["solver"] for run in result.details["solver_runs"]] == ["cpsat", "highs"]
+
+
+def test_an_overrunning_child_is_killed_on_time(monkeypatch):
+    process.kill_all()
+    patch_formulation(monkeypatch, build=never_returns)
+    result = preheat.solve(HARD, "exact", 3)
+    assert (result.status, result.stop_reason) == ("unknown", "time_limit")
+    assert result.seconds < 4
+    assert not psutil.Process().children()
+
+
+def test_a_model_too_large_is_skipped_by_hybrid_and_refused_by_exact(monkeypatch):
+    patch_formulation(monkeypatch, size=lambda _: ModelSize(10, 10**6, 10**6))
+    result = watched(HARD, lambda progress: progress.bound is not None)
+    assert "skipped the exact model" in result.details["notes"][0]
+    assert 0 < result.bound < result.objective
+    with pytest.raises(preheat.InputError, match="1,000,000 constraints"):
+        preheat.solve(HARD, "exact")
+
+
+@pytest.mark.parametrize(("method", "iterations"), [("weighting", 5000), ("grasp", 20)])
+@pytest.mark.parametrize("instance", [HARD, plant(0, **SIZES["B"]).instance])
+def test_a_seeded_run_repeats(method, iterations, instance):
+    first, again = (
+        preheat.solve(instance, method, 60, 5, threads=1, iterations=iterations) for _ in "12"
+    )
+    assert first.solution == again.solution is not None
+    assert (first.stop_reason, first.details["iterations"]) == ("iterations", iterations)
+
+
+@pytest.mark.parametrize(
+    "rule", [{"stop_target": 250}, {"stop_no_improvement": 9}, {"stop_probability": 0.2}]
+)
+def test_stopping_rules_end_the_run(rule):
+    assert preheat.solve(HARD, "grasp", 60, params=rule).stop_reason == "stop_rule"
+
+
+def test_the_scoreboard_takes_nothing_on_trust():
+    board = Scoreboard(PROBLEMS["mincostsat"], MinCostSat.from_clauses([[1, 2]]), Clock())
+    board.offer({"true": []}, "broken")
+    board.offer_bound(2, "liar")
+    assert board.best is None
+    board.offer({"true": [1]}, "honest")
+    board.offer_bound(1, "liar")
+    assert (board.status, board.bound, len(board.notes)) == ("feasible", None, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "full"),
+    [
+        ("grasp", "heuristic:grasp"),
+        ("highs", "exact:highs:covering"),
+        ("cpsat:grasp", "hybrid:cpsat:grasp:covering"),
+        ("hybrid", "hybrid:weighting:covering"),
+    ],
+)
+def test_missing_parts_of_a_method_are_filled_in(text, full):
+    assert str(parse_method(PROBLEMS["mincostsat"], text)) == full
+
+
+@pytest.mark.parametrize(
+    "file", ["orlib/scp41.txt", "opb/normalized-C17.opb", "wcnf/t3g3-5555.spn.wcnf"]
+)
+def test_published_optima_are_proved(file, data):
+    rows = (data / "mincostsat/reference.csv").read_text().splitlines()
+    (value,) = (int(row.split(",")[1]) for row in rows if row.startswith(file))
+    result = preheat.solve(preheat.read("mincostsat", data / "mincostsat" / file), time_limit=60)
+    assert (result.status, result.objective) == ("optimal", value)

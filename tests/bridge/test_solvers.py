@@ -1,0 +1,119 @@
+"""One suite for every solver."""
+
+import itertools
+import signal
+
+import pyomo.core as pyo
+import pytest
+from formulas import needle, unprovable_cover
+from hypothesis import given
+from hypothesis import strategies as st
+
+import preheat
+from preheat.bridge.compile import compile_model
+from preheat.bridge.matrix import dot
+from preheat.bridge.solvers import SOLVERS
+from preheat.bridge.solvers.interface import Outcome, Task, UnsupportedModel
+from preheat.models import mincostsat
+
+each_solver = pytest.mark.parametrize("solver", SOLVERS)
+
+
+class Recorder:
+    def __init__(self, matrix, offer=None, stop_at_solution=False):
+        self.matrix, self.offer, self.stop_at_solution = matrix, offer, stop_at_solution
+        self.costs, self.bounds = [], []
+
+    def solution(self, values):
+        assert self.matrix.is_feasible(values)
+        self.costs.append(dot(self.matrix.cost, values))
+
+    def bound(self, value):
+        self.bounds.append(value)
+
+    def incoming(self):
+        offer, self.offer = self.offer, None
+        return offer
+
+    def stopped(self):
+        return self.stop_at_solution and bool(self.costs)
+
+
+def run(solver, matrix, start=None, seconds=30, threads=1, options=None, **link_options):
+    link = Recorder(matrix, **link_options)
+    task = Task(matrix, matrix.cost, start, seconds, threads, 0, options or {})
+    return SOLVERS[solver](task, link), link
+
+
+def integer_program(costs, rows, domain=pyo.Integers):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=domain, bounds=(-1, 2))
+    model.cost = pyo.Objective(expr=pyo.sum_product(costs, model.x, index=range(3)))
+    model.rows = pyo.ConstraintList()
+    for factors, least in rows:
+        model.rows.add(pyo.sum_product(factors, model.x, index=range(3)) >= least)
+    return compile_model(model).matrix
+
+
+def needle_and_start():
+    instance, solution = needle()
+    model = preheat.build_model(instance)
+    compiled = compile_model(model)
+    mincostsat.load(model, instance, solution)
+    return compiled.matrix, compiled.values()
+
+
+triples = st.lists(st.integers(-5, 5).filter(bool), min_size=3, max_size=3)
+
+
+@each_solver
+@given(triples, st.lists(st.tuples(triples, st.integers(-4, 9)), max_size=4), st.integers(1, 2))
+def test_integer_programs_agree_with_brute_force(solver, costs, rows, threads):
+    def times(factors, x):
+        return sum(a * b for a, b in zip(factors, x, strict=True))
+
+    points = itertools.product(range(-1, 3), repeat=3)
+    values = [times(costs, x) for x in points if all(times(a, x) >= b for a, b in rows)]
+    outcome, link = run(solver, integer_program(costs, rows), threads=threads)
+    assert outcome == (Outcome.OPTIMAL if values else Outcome.INFEASIBLE)
+    if values:
+        assert min(link.costs) == max(link.bounds) == min(values)
+
+
+@each_solver
+def test_the_warm_start_is_really_accepted(solver):
+    """Cold, the solver finds nothing; warm, it returns the planted solution or a better one."""
+    matrix, start = needle_and_start()
+    assert not run(solver, matrix, seconds=1)[1].costs
+    options = {"presolve": "off"} if solver == "highs" else {"optimize_with_core": True}
+    _, link = run(solver, matrix, start, options=options, stop_at_solution=True)
+    assert link.costs[0] <= dot(matrix.cost, start)
+
+
+def test_highs_takes_a_solution_mid_run():
+    matrix, start = needle_and_start()
+    assert run("highs", matrix, seconds=3, offer=start)[1].costs[0] <= dot(matrix.cost, start)
+
+
+@each_solver
+def test_a_stopped_solver_claims_no_proof_and_leaves_ctrl_c_alone(solver):
+    handler = signal.getsignal(signal.SIGINT)
+    matrix = compile_model(preheat.build_model(unprovable_cover(100, 800))).matrix
+    outcome, link = run(solver, matrix, seconds=600, stop_at_solution=True)
+    assert outcome == Outcome.STOPPED
+    assert all(bound < min(link.costs) for bound in link.bounds)
+    if handler is signal.default_int_handler:
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+
+
+@each_solver
+def test_without_time_no_bound_is_invented(solver):
+    _, link = run(solver, integer_program([1, 1, 1], [([1, 1, 1], -2)]), seconds=0)
+    assert all(bound <= -2 for bound in link.bounds)
+
+
+@pytest.mark.parametrize(("cost", "domain"), [(0.5, pyo.Integers), (1, pyo.Reals)])
+def test_cpsat_refuses_what_it_would_have_to_round(cost, domain):
+    with pytest.raises(UnsupportedModel):
+        run("cpsat", integer_program([cost, 1, 1], [], domain))
