@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from preheat.bridge.late import Late
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
+from preheat.bridge.solvers import HIGHS_MAX_TOTAL_COST
 from preheat.instances.base import Solution
 from preheat.models.size import ModelSize
 
@@ -16,16 +17,17 @@ _CORE_GUIDED = {"optimize_with_core": True, "linearization_level": 0}
 
 
 def _size(instance: "MinCostSat") -> ModelSize:
-    form = _normal_form(instance)
-    variables = instance.variables + form.columns - len(form.variable)
-    return ModelSize(variables, form.clauses, len(form.column))
+    # From the clauses as read: normalising millions of them would hold up the race.
+    lengths = instance.soft.starts[1:] - instance.soft.starts[:-1]
+    relaxed = lengths[lengths > 1]
+    nonzeros = len(instance.hard.literals) + int(relaxed.sum()) + len(relaxed)
+    return ModelSize(instance.variables + len(relaxed), len(instance.hard) + len(relaxed), nonzeros)
 
 
 def _attempts(instance: "MinCostSat", solver: str | None) -> list[Attempt]:
     """Core-guided search suits logic, and the LP suits covering; when in doubt, try both."""
     form = _normal_form(instance)
-    # Beyond this, HiGHS's tolerances come near a unit of cost.
-    if solver == "cpsat" or (solver is None and form.total_cost > 2**40):
+    if solver == "cpsat" or (solver is None and form.total_cost > HIGHS_MAX_TOTAL_COST):
         return [Attempt("cpsat", _CORE_GUIDED)]
     if solver == "highs" or (form.is_cover and len(form.column) >= 3 * form.clauses):
         return [Attempt("highs")]

@@ -7,15 +7,14 @@ import highspy
 import numpy as np
 
 from preheat.bridge.matrix import dot
+from preheat.bridge.solvers import HIGHS_MAX_TOTAL_COST
 from preheat.bridge.solvers.interface import Link, Outcome, Task
-
-_EXACT_IN_FLOAT = 2**53
 
 
 def solve(task: Task, link: Link) -> Outcome:
     matrix = task.matrix
     total = sum(map(abs, task.cost))
-    trusted = total <= _EXACT_IN_FLOAT
+    trusted = total <= HIGHS_MAX_TOTAL_COST
     # HiGHS takes 1e20 for infinity, and is slow long before that.
     scale = 1.0 if trusted else 1e9 / total
     highs = _load(task, np.array(task.cost, np.float64) * scale)

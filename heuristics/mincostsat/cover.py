@@ -73,6 +73,7 @@ class CoverSearch:
             self._rank[order] = np.arange(len(order)) - form.starts[form.clause]
         self._restarts = 0
         self._restart()
+        _move_to(self.state, self._best)  # moves nothing; compiles now what adopt() needs later
 
     def step(self, iterations: int) -> Step:
         before, moves = self._counters[_BEST], self._counters[_MOVES]

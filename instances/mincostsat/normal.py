@@ -1,5 +1,6 @@
 """The form that models and heuristics work on: hard clauses only, costs on true variables."""
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -69,12 +70,14 @@ class NormalForm:
 
 
 _forms: WeakKeyDictionary[MinCostSat, NormalForm] = WeakKeyDictionary()
+_normalising = threading.Lock()
 
 
 def normal_form(instance: MinCostSat) -> NormalForm:
-    if instance not in _forms:
-        _forms[instance] = _normalise(instance)
-    return _forms[instance]
+    with _normalising:  # the threads of a race all ask at once
+        if instance not in _forms:
+            _forms[instance] = _normalise(instance)
+        return _forms[instance]
 
 
 def _normalise(instance: MinCostSat) -> NormalForm:
@@ -85,8 +88,10 @@ def _normalise(instance: MinCostSat) -> NormalForm:
     soft = binding & (np.arange(len(binding)) >= hard)
     constant = instance.offset + sum(instance.weights[(soft & (length == 0))[hard:]].tolist())
 
-    used = np.unique(variable[binding[clause]])
-    column = np.searchsorted(used, variable)
+    matters = np.zeros(instance.variables + 1, np.bool_)
+    matters[variable[binding[clause]]] = True
+    used = np.flatnonzero(matters)
+    column = (np.cumsum(matters, dtype=np.int32) - 1)[variable]
     extra_if_true = [0] * len(used)
     unit = (soft & (length == 1))[clause]
     unit_weights = instance.weights[clause[unit] - hard].tolist()

@@ -13,6 +13,7 @@ from preheat.bridge.clock import Clock
 from preheat.bridge.problems import PROBLEMS
 from preheat.bridge.scoreboard import Scoreboard
 from preheat.bridge.settings import parse_method
+from preheat.instances.mincostsat import normal
 from preheat.instances.mincostsat.separation import SIZES, plant
 from preheat.models.size import ModelSize
 
@@ -56,8 +57,9 @@ def test_weights_near_2_63_are_solved_exactly(threads, instance):
     assert_proved(preheat.solve(instance, "exact", 60, threads=threads), instance)
 
 
-def test_highs_proves_nothing_beyond_2_53():
-    instance = MinCostSat.from_clauses([[1, 2]], [2**63 - 1, 2**63 - 2])
+@pytest.mark.parametrize("weight", [2**46, 2**63])
+def test_highs_proves_nothing_where_its_tolerances_reach_a_unit_of_cost(weight):
+    instance = MinCostSat.from_clauses([[1, 2]], [weight - 1, weight - 2])
     result = preheat.solve(instance, "highs", 60)
     assert (result.status, result.bound) == ("feasible", None)
     assert result.objective == cost(instance, result.solution["true"])
@@ -137,6 +139,16 @@ def test_an_overrunning_child_is_killed_on_time(monkeypatch):
     assert (result.status, result.stop_reason) == ("unknown", "time_limit")
     assert result.seconds < 4
     assert not psutil.Process().children()
+
+
+def test_slow_preparation_of_the_search_does_not_hold_up_the_race(monkeypatch):
+    release = threading.Event()
+    normalise = normal._normalise
+    monkeypatch.setattr(normal, "_normalise", lambda i: (release.wait(20), normalise(i))[1])
+    result = preheat.solve(unprovable_cover(), time_limit=0.05)
+    release.set()
+    assert (result.status, result.stop_reason) == ("unknown", "time_limit")
+    assert result.seconds < 1.05
 
 
 def test_a_model_too_large_is_skipped_by_hybrid_and_refused_by_exact(monkeypatch):
