@@ -12,7 +12,7 @@ import preheat
 from preheat.instances.mincostsat.separation import SIZES, plant
 
 THRESHOLDS = (0.05, 0.01, 0.001, 0.0001)
-INSTANCES_AND_STARTS = {"A": (5, 2000), "B": (5, 2000), "C": (2, 200), "D": (2, 200)}
+INSTANCES_AND_STARTS = {"A": (5, 2000), "B": (5, 2000), "C": (2, 100), "D": (2, 100)}
 SAMPLE = 20
 
 
@@ -27,7 +27,7 @@ def measure(size: str) -> list[str]:
     count, starts = INSTANCES_AND_STARTS[size]
     instances = [plant(seed, **SIZES[size]).instance for seed in range(count)]
     for instance in instances:
-        grasp(instance, SAMPLE + 1, 0.5)  # so that no timed run pays for imports
+        grasp(instance, 1, None)  # so that no timed run pays for preparing the instance
     full = [grasp(instance, starts, None) for instance in instances]
     cells = [size, f"{statistics.mean(seconds for _, seconds in full):.1f}"]
     for alpha in THRESHOLDS:
@@ -40,5 +40,6 @@ def measure(size: str) -> list[str]:
 
 if __name__ == "__main__":
     print_machine()
+    grasp(plant(0, **SIZES["A"]).instance, SAMPLE + 1, 0.5)  # loads the kernels and SciPy
     header = ["size", "s without", *(f"{alpha}: saved / lost" for alpha in THRESHOLDS)]
     print_table(header, map(measure, SIZES))

@@ -39,6 +39,7 @@ class GraspState(NamedTuple):
     uncovered_with: Integers  # cr(literal) of formula (2.8)
     units: IndexSet
     candidates: Indices
+    penalties: Floats  # of the candidates, by formula (2.8)
     stream: Random
 
 
@@ -62,6 +63,7 @@ class Grasp:
             uncovered_with=np.zeros(2 * form.columns, np.int64),
             units=index_set(form.clauses),
             candidates=np.zeros(2 * form.columns, np.int32),
+            penalties=np.zeros(2 * form.columns),
             stream=random_stream(seed),
         )
         self._best: int | None = None
@@ -127,25 +129,20 @@ def _assign(s: GraspState, literal: int) -> None:
 
 
 @kernel
-def _penalty(s: GraspState, literal: int) -> float:
-    penalty: float = (s.cost[literal] + s.uncovered_with[literal ^ 1]) / s.uncovered_with[literal]
-    return penalty
-
-
-@kernel
 def _draw_candidate(s: GraspState, beta: float) -> int:
     """A random literal of the restricted candidate list, or -1 if none covers anything. O(n)."""
     count, lowest, highest = 0, np.inf, 0.0
     for literal in range(len(s.cost)):
         if s.uncovered_with[literal] > 0 and not s.assigned[literal >> 1]:
-            s.candidates[count] = literal
+            penalty = (s.cost[literal] + s.uncovered_with[literal ^ 1]) / s.uncovered_with[literal]
+            s.candidates[count], s.penalties[count] = literal, penalty
             count += 1
-            lowest, highest = min(lowest, _penalty(s, literal)), max(highest, _penalty(s, literal))
+            lowest = penalty if penalty < lowest else lowest
+            highest = penalty if penalty > highest else highest
     restricted = 0
     for at in range(count):
-        if _penalty(s, s.candidates[at]) <= lowest + beta * (highest - lowest):
-            s.candidates[restricted] = s.candidates[at]
-            restricted += 1
+        s.candidates[restricted] = s.candidates[at]
+        restricted += s.penalties[at] <= lowest + beta * (highest - lowest)
     return s.candidates[below(s.stream, restricted)] if restricted else -1
 
 

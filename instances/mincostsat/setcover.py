@@ -1,6 +1,7 @@
 """Set cover in the OR-Library layout and in the layout of the Steiner triple files."""
 
 import bisect
+import itertools
 
 import numpy as np
 
@@ -44,24 +45,31 @@ class _Numbers:
 def read_set_cover(source: Source) -> MinCostSat:
     numbers = _Numbers(source)
     sizes = numbers.take(0, 2, "the two sizes", 0, MAX_VARIABLES)
-    # The last line is left out so that a file cut off there is reported as what it is.
-    widths = np.diff(numbers.line_ends)[:-1]
-    in_triples = numbers.line_ends[0] == 2 and sizes[0] >= 3 and bool((widths == 3).all())
-    if not in_triples:
+    if not _is_in_triples(numbers):
         return _or_library(numbers, *sizes)
     try:
         cover = _or_library(numbers, *sizes)
     except InputError:
         return _steiner(numbers, *sizes)
-    triples = [set(numbers.values[at : at + 3]) for at in range(2, len(numbers.values), 3)]
-    variables = range(1, sizes[0] + 1)
-    if len(triples) == sizes[1] and all(sum(v in variables for v in t) == 3 for t in triples):
+    members = numbers.values[2:]
+    if len(members) == 3 * sizes[1] and all(1 <= member <= sizes[0] for member in members):
         cause = (
             "reads both as OR-Library set cover and as Steiner triples; "
             "put the first cost on line 1 for the former, or write it as WCNF"
         )
         raise source.error(cause, numbers.lines[0])
     return cover
+
+
+def _is_in_triples(numbers: _Numbers) -> bool:
+    """Whether each line after the sizes holds three different numbers; the last may be cut off."""
+    lines = [numbers.values[a:b] for a, b in itertools.pairwise(numbers.line_ends)]
+    return (
+        numbers.line_ends[0] == 2
+        and numbers.values[0] >= 3
+        and all(len(line) == 3 for line in lines[:-1])
+        and all(len(set(line)) == len(line) <= 3 for line in lines)
+    )
 
 
 def _or_library(numbers: _Numbers, rows: int, columns: int) -> MinCostSat:

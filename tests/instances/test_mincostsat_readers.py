@@ -71,6 +71,7 @@ def test_every_format_is_recognised_however_it_was_saved(text, value, save, writ
         ("* #variable= 1 #constraint= 2\n1 x1 >= 1;\n", 2, "cut off"),
         ("2 2\n1 1\n1 3\n1 1\n", 3, "3 is not between 1 and 2"),
         ("2 2\n1 1\n1 1\n2 1\n", 4, "cut off"),
+        ("3 3\n1 1 1\n2 1 2\n2 2 3\n", 4, "row 3 of 3; it may be cut off"),
         ("4 3\n1 2 3\n2 3 4\n", 3, "cut off"),
         ("4 2\n1 2 3\n2 3 5\n", 3, "5 is not between"),
         ("1 2\n1 1\n1 1\n9 9\n", 4, "numbers follow"),
