@@ -117,3 +117,15 @@ def test_without_time_no_bound_is_invented(solver):
 def test_cpsat_refuses_what_it_would_have_to_round(cost, domain):
     with pytest.raises(UnsupportedModel):
         run("cpsat", integer_program([cost, 1, 1], [], domain))
+
+
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
+@pytest.mark.parametrize(("room", "expected"), [(1, Outcome.UNBOUNDED), (-1, Outcome.INFEASIBLE)])
+def test_highs_tells_unbounded_from_infeasible(domain, room, expected):
+    model = pyo.ConcreteModel()
+    model.free = pyo.Var(domain=domain)
+    model.x = pyo.Var(domain=domain, bounds=(0, 5))
+    model.cost = pyo.Objective(expr=model.free)
+    model.room = pyo.Constraint(expr=model.x <= room)
+    outcome, link = run("highs", compile_model(model).matrix)
+    assert (outcome, link.bounds) == (expected, [])
