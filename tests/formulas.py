@@ -8,6 +8,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from preheat import MinCostSat
+from preheat.models import mincostsat
 
 ROOT = Path(__file__).parent.parent
 SMALL_WEIGHTS = st.integers(0, 20)
@@ -78,3 +79,11 @@ def needle(variables=400):
 def never_returns(instance):
     """A model builder that hangs; here, because the solver's process must import it."""
     threading.Event().wait()
+
+
+def build_maximising(instance):
+    """The model of 100 minus the cost, maximised."""
+    model = mincostsat.build(instance)
+    model.cost.set_value(100 - model.cost.expr)
+    model.cost.sense = "maximize"
+    return model

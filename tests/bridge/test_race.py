@@ -3,7 +3,16 @@ import threading
 
 import psutil
 import pytest
-from formulas import HUGE_WEIGHTS, cost, covers, formulas, never_returns, optimum, unprovable_cover
+from formulas import (
+    HUGE_WEIGHTS,
+    build_maximising,
+    cost,
+    covers,
+    formulas,
+    never_returns,
+    optimum,
+    unprovable_cover,
+)
 from hypothesis import given, settings
 
 import preheat
@@ -175,6 +184,20 @@ def test_a_seeded_run_repeats(method, iterations, instance):
 )
 def test_stopping_rules_end_the_run(rule):
     assert preheat.solve(HARD, "grasp", 60, params=rule).stop_reason == "stop_rule"
+
+
+@pytest.mark.parametrize("solver", ["highs", "cpsat"])
+def test_a_maximising_problem_needs_only_its_binding(solver, monkeypatch):
+    patch_formulation(monkeypatch, build=build_maximising)
+    maximising = dataclasses.replace(
+        PROBLEMS["mincostsat"], sense="max", check=lambda i, s: 100 - cost(i, s["true"])
+    )
+    monkeypatch.setitem(PROBLEMS, "mincostsat", maximising)
+    instance = unprovable_cover(12, 40)
+    result = preheat.solve(instance, solver, 60, start={"true": list(range(1, 13))})
+    assert (result.status, result.objective) == ("optimal", 100 - optimum(instance))
+    assert result.trace[0].objective == 88
+    assert all(p.bound is None or p.bound >= result.objective for p in result.trace)
 
 
 def test_the_scoreboard_takes_nothing_on_trust():
