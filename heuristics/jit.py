@@ -55,7 +55,9 @@ def _cache_root() -> Path | None:
         Path(__file__).parent / "__pycache__",
         Path(user_cache, "preheat"),
     )
-    for choice in (choice for choice in choices if choice):
+    for choice in choices:
+        if not choice:
+            continue
         try:
             Path(choice).mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=choice).close()

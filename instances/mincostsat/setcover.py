@@ -63,13 +63,14 @@ def read_set_cover(source: Source) -> MinCostSat:
 
 def _is_in_triples(numbers: _Numbers) -> bool:
     """Whether each line after the sizes holds three different numbers; the last may be cut off."""
-    lines = [numbers.values[a:b] for a, b in itertools.pairwise(numbers.line_ends)]
-    return (
-        numbers.line_ends[0] == 2
-        and numbers.values[0] >= 3
-        and all(len(line) == 3 for line in lines[:-1])
-        and all(len(set(line)) == len(line) <= 3 for line in lines)
-    )
+    if numbers.line_ends[0] != 2 or numbers.values[0] < 3:
+        return False
+    for begin, end in itertools.pairwise(numbers.line_ends):
+        width = end - begin
+        fits = width == 3 or (width < 3 and end == len(numbers.values))
+        if not fits or len(set(numbers.values[begin:end])) < width:
+            return False
+    return True
 
 
 def _or_library(numbers: _Numbers, rows: int, columns: int) -> MinCostSat:
