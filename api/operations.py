@@ -4,17 +4,18 @@ import json
 import os
 import threading
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from preheat.bridge import machine
-from preheat.bridge.given_solution import GivenSolution, checked
+from preheat.bridge.given_solution import GivenSolution, checked, verified
 from preheat.bridge.interrupts import signals_setting
 from preheat.bridge.parameters import Parameter, resolve
 from preheat.bridge.problems import problem_named, problem_of
 from preheat.bridge.result import Progress, Result
 from preheat.bridge.settings import make_settings, parse_method
 from preheat.instances.base import Instance
-from preheat.instances.errors import InputError, InvalidSolution
+from preheat.instances.errors import InputError
 from preheat.instances.output import require_writable, write_atomically
 
 
@@ -61,22 +62,18 @@ def solve(
 
 def check(instance: Instance, solution: GivenSolution) -> float:
     """A solution's objective. Raises InvalidSolution if it is infeasible or claims another."""
-    _, objective, claimed = checked(instance, solution)
-    if claimed is not None and not (
-        isinstance(claimed, int | float) and problem_of(instance).same_value(claimed, objective)
-    ):
-        raise InvalidSolution(f"the result claims objective {claimed}, but it is {objective}")
-    return objective
+    return verified(instance, solution)[1]
 
 
 def write_solution(
     instance: Instance, solution: GivenSolution, path: str | os.PathLike[str]
 ) -> None:
     """Check a solution and write it in the field's usual format, or else as a JSON object."""
-    verified = checked(instance, solution)[0]
-    write = problem_of(instance).write_solution
-    text = write(instance, verified) if write else None
-    write_atomically(path, json.dumps(verified) + "\n" if text is None else text)
+    sound = checked(instance, solution)[0]
+    problem = problem_of(instance)
+    write = problem.solution_formats.get(Path(path).suffix.lower(), problem.write_solution)
+    text = write(instance, sound) if write else None
+    write_atomically(path, json.dumps(sound) + "\n" if text is None else text)
 
 
 def build_model(instance: Instance, method: str = "exact") -> Any:

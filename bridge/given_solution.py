@@ -34,3 +34,13 @@ def checked(instance: Instance, given: GivenSolution) -> tuple[Solution, float, 
         return solution, problem.check(instance, solution), fields.get("objective")
     except InvalidSolution as error:
         raise InvalidSolution(error.cause, file) from None
+
+
+def verified(instance: Instance, given: GivenSolution) -> tuple[Solution, float]:
+    """The solution and its objective, unless it is infeasible or claims another."""
+    solution, objective, claimed = checked(instance, given)
+    if claimed is not None and not (
+        isinstance(claimed, int | float) and problem_of(instance).same_value(claimed, objective)
+    ):
+        raise InvalidSolution(f"the result claims objective {claimed}, but it is {objective}")
+    return solution, objective

@@ -19,6 +19,7 @@ from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InputError
 
 COMPILING = "compiling kernels (first run only, off the clock)"
+CHECKING = "checking the best solution"
 _TICK_SECONDS = 0.005
 _PROGRESS_SECONDS = 0.1
 _WARM_UP_SHARE = 0.15  # with one thread, the heuristic's turn before the solver's,
@@ -41,7 +42,9 @@ class Race:
         self._solver_window = (0.0, settings.time_limit)
         if name := settings.method.heuristic:
             heuristic = problem.heuristics[name]
-            self._team = SearchTeam(heuristic, instance, settings, self._board, self._clock)
+            reserve = problem.check_seconds(instance) if problem.check_seconds else 0.0
+            team = SearchTeam(heuristic, instance, settings, self._board, self._clock, reserve)
+            self._team = team
             self._solver_due &= not heuristic.conclusive
             self._solver_threads = max(1, settings.threads // 2)
             warm_up = min(_WARM_UP_SECONDS, _WARM_UP_SHARE * settings.time_limit)
@@ -57,18 +60,23 @@ class Race:
         if start is not None:
             self._board.offer(start, "start")
         shown_at = 0.0
+
+        def show(activity: str | None = None) -> None:
+            nonlocal shown_at
+            if progress and time.monotonic() - shown_at >= _PROGRESS_SECONDS:
+                shown_at = time.monotonic()
+                progress(self._progress(activity))
+
         try:
             while (reason := self._stop_reason(stop)) is None:
                 self._advance()
-                if progress and time.monotonic() - shown_at >= _PROGRESS_SECONDS:
-                    shown_at = time.monotonic()
-                    progress(self._progress())
+                show()
                 time.sleep(_TICK_SECONDS)
         finally:
             if self._lane:
                 self._lane.finish()
             if self._team:
-                self._team.finish(hurry=stop)
+                self._team.finish(hurry=stop, waiting=lambda: show(CHECKING))
             self._presolve.finish(hurry=stop)
         if self._team and self._problem.fallback and not self._board.best:
             self._board.offer(self._problem.fallback(self._instance), "input")
@@ -172,7 +180,7 @@ class Race:
         near_limit = self._clock.elapsed() >= 0.9 * self._settings.time_limit
         return StopReason.TIME_LIMIT if near_limit else StopReason.CONVERGED
 
-    def _progress(self) -> Progress:
+    def _progress(self, activity: str | None) -> Progress:
         running = [self._lane.activity] if self._lane and self._solving else []
         running += [REDUCTION] if self._presolve.running else []
         if self._team and (self._settings.threads > 1 or not running):
@@ -183,7 +191,7 @@ class Race:
             best.objective if best else None,
             self._board.bound,
             best.source if best else None,
-            COMPILING if self._clock.compiling else " + ".join(running),
+            COMPILING if self._clock.compiling else activity or " + ".join(running),
         )
 
     def _result(self, reason: StopReason) -> Result:

@@ -8,6 +8,7 @@ import dataclasses
 import math
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from preheat.heuristics.search import Budget, Search, Step
 from preheat.instances.base import Instance
 
 _SEARCH_PER_CHECK = 4  # a stream of improvements may spend a fifth of the time in the checker
+_SEARCH_PER_SLOW_CHECK = 20
 _STRAGGLER_SECONDS = 0.25
 
 
@@ -33,7 +35,10 @@ class SearchTeam:
         settings: Settings,
         board: Scoreboard,
         clock: Clock,
+        reserve: float = 0.0,
     ) -> None:
+        """The searches end `reserve` seconds early, and their last check is then waited for."""
+        self.searches: list[Search] = []
         self.name = str(settings.method.heuristic)
         self.under_way = False  # some search has made its first step
         self.error: BaseException | None = None
@@ -44,6 +49,8 @@ class SearchTeam:
         self._reasons: list[StopReason] = []
         self._iterations: list[int] = []
         self._active = 0
+        self._reserve = reserve
+        self._seconds = max(0.0, settings.time_limit - reserve)
         self._ending = threading.Event()
 
     @property
@@ -57,21 +64,26 @@ class SearchTeam:
 
     def resize(self, threads: int) -> None:
         """Search on this many threads; the others pause where they are."""
-        self._active = threads = min(threads, 1) if self._heuristic.conclusive else threads
+        alone = self._heuristic.conclusive or self._heuristic.single
+        self._active = threads = min(threads, 1) if alone else threads
         for index in range(len(self._threads), threads):
             self._iterations.append(0)
             self._threads.append(threading.Thread(target=self._work, args=(index,), daemon=True))
             self._threads[index].start()
 
-    def finish(self, hurry: threading.Event) -> None:
+    def finish(self, hurry: threading.Event, waiting: Callable[[], None]) -> None:
         """Collect the last slices. A compilation is seen through, so that it is cached."""
         self._ending.set()
         deadline = self._clock.elapsed() + _STRAGGLER_SECONDS
+        if self._reserve:
+            deadline = max(deadline, self._settings.time_limit + _STRAGGLER_SECONDS)
         for thread in self._threads:
             while thread.is_alive() and self._clock.elapsed() < deadline:
                 if self._clock.compiling and hurry.is_set():
                     return
                 thread.join(0.01)
+                if self._reserve:
+                    waiting()
 
     def _work(self, index: int) -> None:
         try:
@@ -79,8 +91,10 @@ class SearchTeam:
                 seed = np.random.SeedSequence([self._settings.seed, index]).generate_state(1)[0]
                 own = {p.name: self._settings.params[p.name] for p in self._heuristic.parameters}
                 if self._heuristic.scheduled:
-                    limits = self._settings.time_limit, self._settings.iterations
+                    limits = self._seconds, self._settings.iterations
                     own["budget"] = Budget(*limits, self._clock.elapsed)
+                if self._heuristic.single:
+                    own["threads"] = self._settings.threads
                 self._search(self._heuristic.start(self._instance, int(seed), **own), index)
         except BaseException as error:
             self.error = error
@@ -88,6 +102,8 @@ class SearchTeam:
     def _search(self, search: Search, index: int) -> None:
         board, rules = self._board, self._rules()
         step, next_check = Step(0, None), 0.0
+        spacing = _SEARCH_PER_SLOW_CHECK if self._reserve else _SEARCH_PER_CHECK
+        self.searches.append(search)
         self.name = getattr(search, "name", self.name)
         self.details = getattr(search, "details", {})
         while True:
@@ -95,7 +111,7 @@ class SearchTeam:
             sample = None if step.sample is None else board.sign * step.sample
             seen = dataclasses.replace(step, best=cost, sample=sample)
             allowance, reason = min((rule.allowance(seen), reason) for rule, reason in rules)
-            last = step.proved or allowance == 0 or self._ending.is_set()
+            last = step.proved or step.finished or allowance == 0 or self._ending.is_set()
             due = last or index >= self._active or time.monotonic() >= next_check
             if cost == -math.inf:
                 board.unbounded = True
@@ -103,7 +119,7 @@ class SearchTeam:
             if due and board.beats(step.best, board.objective):
                 began = time.monotonic()
                 board.offer(search.solution(), self.name)
-                next_check = began + (1 + _SEARCH_PER_CHECK) * (time.monotonic() - began)
+                next_check = began + (1 + spacing) * (time.monotonic() - began)
             if last:
                 break
             while index >= self._active:
@@ -123,7 +139,7 @@ class SearchTeam:
     def _rules(self) -> list[tuple[stopping.StoppingRule, StopReason]]:
         settings, params = self._settings, self._settings.params
         rules: list[tuple[stopping.StoppingRule, StopReason]] = [
-            (stopping.MaxTime(settings.time_limit, self._clock.elapsed), StopReason.TIME_LIMIT)
+            (stopping.MaxTime(self._seconds, self._clock.elapsed), StopReason.TIME_LIMIT)
         ]
         if settings.iterations is not None:
             rules.append((stopping.MaxIterations(settings.iterations), StopReason.ITERATIONS))

@@ -1,5 +1,6 @@
 """From what the user asked for to the complete, validated settings of one run."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,6 @@ from preheat.bridge.solvers import SOLVERS
 from preheat.instances.errors import InputError, unknown_name
 
 MODES = ("hybrid", "exact", "heuristic")
-DEFAULT_TIME_LIMIT = 10
 RACE_PARAMETERS = (
     Parameter("solver_share", float, 0.8, "hybrid: share of the time before the take-over", 0, 1),
     Parameter("stop_target", float, None, "stop at this objective or better"),
@@ -44,7 +44,8 @@ class Settings:
     params: dict[str, Any]
 
     def as_json(self) -> dict[str, Any]:
-        return vars(self) | {"method": str(self.method)}
+        limit = self.time_limit if math.isfinite(self.time_limit) else None
+        return vars(self) | {"method": str(self.method), "time_limit": limit}
 
 
 def parse_method(problem: Problem, text: str) -> Method:
@@ -64,6 +65,10 @@ def parse_method(problem: Problem, text: str) -> Method:
     mode = named.get("mode", "hybrid" if searches == solves else "exact" if solves else "heuristic")
     if (mode == "exact" and searches) or (mode == "heuristic" and solves):
         raise InputError(f"method {text!r} names a part that mode {mode} does not run; use hybrid")
+    if not problem.formulations:
+        if mode == "exact" or solves:
+            raise InputError(f"{problem.name} has no exact model: {problem.no_model}")
+        mode = "heuristic"
     return Method(
         mode,
         named.get("solver"),
@@ -84,7 +89,7 @@ def make_settings(
     chosen = parse_method(problem, method)
     limits = resolve(
         (
-            Parameter("time limit", float, DEFAULT_TIME_LIMIT, "", 0),
+            Parameter("time limit", float, problem.time_limit, "", 0),
             Parameter("seed", int, 0, "", 0),
             Parameter("threads", int, available_cores(), "", 1, 1024),
             Parameter("iterations", int, None, "", 1, 10**18),
@@ -98,7 +103,7 @@ def make_settings(
         raise InputError(f"stop_probability needs a multistart heuristic: {multistart}")
     return Settings(
         chosen,
-        limits["time limit"],
+        math.inf if limits["time limit"] is None else limits["time limit"],
         limits["seed"],
         limits["threads"],
         limits["iterations"],

@@ -19,6 +19,7 @@ class Step:
     best: float | None  # objective of the search's best solution so far
     sample: float | None = None  # objective of a start that ended here, in a multistart search
     proved: bool = False  # `best` is optimal or, where it is None, there is no solution
+    finished: bool = False  # the search has converged, and would find nothing more
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,6 @@
 """A run in a few words."""
 
-from collections.abc import Iterator
-from typing import Any
-
+from preheat.bridge.problems import problem_named
 from preheat.bridge.result import Progress, Result, Status, StopReason
 
 _ENDINGS = {
@@ -42,22 +40,10 @@ def summary(result: Result) -> str:
     ]:
         lines.append(f"found by {result.found_by} after {found[0].seconds:.2f} s, and checked")
     lines.append(f"{_ENDINGS[result.stop_reason]} after {result.seconds:.2f} s")
-    if cycle := result.details.get("negative_cycle"):
-        lines.append(f"negative cycle: {' -> '.join(map(str, cycle))}")
-    if changes := result.details.get("changes"):
-        lines += _change_table(changes)
+    if describe := problem_named(result.problem).describe:
+        lines += describe(result.details)
     lines += [f"note: {note}" for note in result.details.get("notes", ())]
     return "\n  ".join(lines)
-
-
-def _change_table(changes: list[dict[str, Any]]) -> Iterator[str]:
-    width = max(len(row["change"]) for row in changes)
-    yield f"{'line':>6}  {'change':<{width}}  {'method':<19} {'touched':>9} {'ms':>9}"
-    for row in changes:
-        yield (
-            f"{row['line']:>6}  {row['change']:<{width}}  {row['method']:<19} "
-            f"{row['touched']:>9,} {1000 * row['seconds']:>9.3f}"
-        )
 
 
 def _number(value: float | None) -> str:

@@ -6,6 +6,8 @@ from typing import Annotated
 import typer
 
 from preheat import operations
+from preheat.bridge.given_solution import verified
+from preheat.bridge.problems import problem_of
 from preheat.cli import options
 from preheat.instances.errors import InvalidSolution
 from preheat.instances.output import require_writable
@@ -23,10 +25,13 @@ def check(
     """Verify a solution and print its objective."""
     instance = operations.read(problem, file, **instance_options)
     try:
-        typer.echo(f"feasible: objective {operations.check(instance, solution)}")
+        sound, objective = verified(instance, solution)
     except InvalidSolution as error:
         typer.echo(f"rejected: {error}")
         raise typer.Exit(options.NO_SOLUTION) from None
+    binding = problem_of(instance)
+    lines = binding.describe(binding.details(instance, sound)) if binding.describe else ()
+    typer.echo("\n  ".join([f"feasible: objective {objective}", *lines]))
 
 
 @options.with_instance_options

@@ -35,7 +35,7 @@ def _describe(problem: Problem) -> Iterator[str]:
     for name, heuristic in problem.heuristics.items():
         yield f"    {name}: {heuristic.summary}"
         yield from _parameters(heuristic.parameters, "      ")
-    yield "  formulations:"
+    yield "  formulations:" if problem.formulations else f"  no exact model: {problem.no_model}"
     for name, formulation in problem.formulations.items():
         yield f"    {name}: {formulation.summary}"
     yield f"  generate: {problem.generator.summary}"

@@ -26,7 +26,7 @@ def solve(
         str, typer.Option(metavar="M", help="Mode, solver, heuristic, formulation: exact:highs.")
     ] = "hybrid",
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds; 10 by default.")
+        float | None, typer.Option(metavar="S", help="Seconds; for most problems 10.")
     ] = None,
     seed: options.Seed = 0,
     threads: Annotated[int | None, typer.Option(metavar="N", help="All cores by default.")] = None,

@@ -1,8 +1,8 @@
 """What the race, the reports and the command line need to know about a problem."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, Protocol
 
 from preheat.bridge.parameters import Parameter
@@ -10,6 +10,8 @@ from preheat.heuristics.search import Search
 from preheat.instances.base import Instance, Solution
 from preheat.instances.source import Content, Source, open_source
 from preheat.models.size import ModelSize
+
+DEFAULT_TIME_LIMIT = 10
 
 
 @dataclass(frozen=True)
@@ -19,9 +21,8 @@ class Heuristic:
     parameters: tuple[Parameter, ...] = ()
     multistart: bool = False  # whether its steps carry samples for the probabilistic rule
     scheduled: bool = False  # whether `start` also takes `budget`, to plan its run by
-    conclusive: bool = (
-        False  # whether it always ends in a proof, so that one thread is all it needs
-    )
+    conclusive: bool = False  # whether it always ends in a proof, and needs one thread only
+    single: bool = False  # whether there is one search only, whose `start` also takes `threads`
 
 
 class Reduction(Search, Protocol):
@@ -52,9 +53,12 @@ class Formulation:
     build: Callable[[Any], Any]  # instance -> Pyomo model
     load: Callable[[Any, Any, Solution], None]  # (model, instance, solution): sets every variable
     extract: Callable[[Any, Any], Solution]  # (model, instance)
+    _: KW_ONLY
     lazy: LazyRows | None = None
     basis: Callable[[Any, Any, Solution], list[Any]] | None = None  # an LP's basic variables
     reduction: Callable[[Any], Reduction] | None = None  # hybrid runs it before `build`
+    # Makes the instance of a model that recombines what the searches saw, and so proves nothing.
+    pool: Callable[..., Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,12 @@ class Problem:
     open: Callable[[Any], Source | Content] = open_source  # path -> what `read` takes
     fallback: Callable[[Any], Solution] | None = None  # for a search that had no time to start
     tolerance: float = 0.0  # relative difference up to which two objectives count as equal
+    no_model: str = ""  # why `formulations` is empty
+    time_limit: float | None = DEFAULT_TIME_LIMIT  # the default; None runs until convergence
+    check_seconds: Callable[[Any], float] | None = None  # a last step and a slow check take so long
+    describe: Callable[[Mapping[str, Any]], Iterable[str]] | None = None  # details -> summary lines
+    # Further ways to write a solution, by the file's ending.
+    solution_formats: Mapping[str, Callable[[Any, Solution], str]] = field(default_factory=dict)
 
     def same_value(self, first: float, second: float) -> bool:
         if not self.tolerance or (isinstance(first, int) and isinstance(second, int)):

@@ -88,7 +88,7 @@ MINSUM = Problem(
             Late(f"{_MODELS}.reduced", "build"),
             Late(f"{_MODELS}.reduced", "load"),
             Late(f"{_MODELS}.reduced", "extract"),
-            LazyRows(
+            lazy=LazyRows(
                 Late(f"{_MODELS}.sizes", "lazy_size"),
                 Late(f"{_MODELS}.reduced", "build_lazily"),
                 Late(f"{_MODELS}.reduced", "tighten"),

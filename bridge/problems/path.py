@@ -1,6 +1,7 @@
 """The bindings of `path` and `tree`."""
 
 import functools
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from preheat.bridge.late import Late
@@ -66,11 +67,29 @@ def _details(instance: "PathInstance | TreeInstance", solution: Solution | None)
     return details
 
 
+def _describe(details: Mapping[str, Any]) -> Iterator[str]:
+    if cycle := details.get("negative_cycle"):
+        yield f"negative cycle: {' -> '.join(map(str, cycle))}"
+    if changes := details.get("changes"):
+        yield from _change_table(changes)
+
+
+def _change_table(changes: list[dict[str, Any]]) -> Iterator[str]:
+    width = max(len(row["change"]) for row in changes)
+    yield f"{'line':>6}  {'change':<{width}}  {'method':<19} {'touched':>9} {'ms':>9}"
+    for row in changes:
+        yield (
+            f"{row['line']:>6}  {row['change']:<{width}}  {row['method']:<19} "
+            f"{row['touched']:>9,} {1000 * row['seconds']:>9.3f}"
+        )
+
+
 _problem = functools.partial(
     Problem,
     sense="min",
     formats=("DIMACS .gr (with .co)", "TNTP", "CSV edge list"),
     details=_details,
+    describe=_describe,
     attempts=_attempts,
     cheap_bound=None,
     generator=Generator(
