@@ -105,6 +105,8 @@ def generate(
 ) -> None:
     """Write a random instance; the same seed and parameters give the same file."""
     generator = problem_named(problem).generator
+    if generator is None:
+        raise InputError(f"{problem} has no generator")
     values = resolve(generator.parameters, params or {})
     require_writable(path)
     write_atomically(

@@ -8,8 +8,8 @@ from typing import Any
 
 
 class Clock:
-    def __init__(self) -> None:
-        self._origin = time.monotonic()
+    def __init__(self, spent: float = 0.0) -> None:
+        self._origin = time.monotonic() - spent
         self._paused_at = 0.0
         self._compilations = 0  # they nest
         self._lock = threading.Lock()

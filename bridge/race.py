@@ -29,14 +29,17 @@ _POLISH_SECONDS = 0.2  # past the time limit
 
 
 class Race:
-    def __init__(self, problem: Problem, instance: Instance, settings: Settings) -> None:
+    def __init__(
+        self, problem: Problem, instance: Instance, settings: Settings, spent: float = 0.0
+    ) -> None:
+        """`spent` seconds of the limit went into preparing the instance."""
         self._problem, self._instance, self._settings = problem, instance, settings
-        self._clock = Clock()
+        self._clock = Clock(spent)
         self._board = Scoreboard(problem, instance, self._clock)
         self._team: SearchTeam | None = None
         self._lane: SolverLane | None = None
         self._presolve = Presolve(problem, instance, settings.method, self._board, self._clock)
-        self._solver_due = settings.method.formulation is not None
+        self._solver_due = settings.method.mode != "heuristic"
         self._bound_due = settings.method.mode == "hybrid" and problem.cheap_bound is not None
         self._solver_threads = settings.threads
         self._solver_window = (0.0, settings.time_limit)
@@ -56,9 +59,13 @@ class Race:
         start: Solution | None,
         progress: Callable[[Progress], None] | None,
         stop: threading.Event,
+        guest: Callable[[Scoreboard, Clock], None] | None = None,
     ) -> Result:
+        """A `guest` runs on a thread of its own, until the scoreboard is closed."""
         if start is not None:
             self._board.offer(start, "start")
+        if guest:
+            threading.Thread(target=guest, args=(self._board, self._clock), daemon=True).start()
         shown_at = 0.0
 
         def show(activity: str | None = None) -> None:
@@ -71,6 +78,9 @@ class Race:
             while (reason := self._stop_reason(stop)) is None:
                 self._advance()
                 show()
+        except BaseException:
+            self._board.close()
+            raise
                 time.sleep(_TICK_SECONDS)
         finally:
             if self._lane:
@@ -202,7 +212,7 @@ class Race:
         return Result(
             problem=self._problem.name,
             instance=self._problem.identify(self._instance),
-            sense=self._problem.sense,
+            sense=self._problem.sense_of(self._instance),
             status=board.status,
             stop_reason=reason,
             objective=board.objective,

@@ -25,14 +25,14 @@ class Scoreboard:
 
     def __init__(self, problem: Problem, instance: Instance, clock: Clock) -> None:
         self._problem, self._instance, self._clock = problem, instance, clock
-        self.sign = 1 if problem.sense == "min" else -1  # objective times sign is minimised
+        self.sign = 1 if problem.sense_of(instance) == "min" else -1  # makes objectives costs
         self.best: Incumbent | None = None
         self.unbounded = False
         self.trace: list[TracePoint] = []
         self.notes: list[str] = []
         self._floors: dict[str, float] = {}  # each source's bound times sign; inf is infeasible
         self._discredited: set[str] = set()
-        self._closed = False
+        self.closed = False
         self._lock = threading.RLock()
 
     @property
@@ -43,7 +43,10 @@ class Scoreboard:
     def bound(self) -> float | None:
         with self._lock:
             bound = self.sign * self._floor
-            if self.best and self._problem.same_value(bound, self.best.objective):
+            if self.best and (
+                self._problem.same_value(bound, self.best.objective)
+                or self.beats(self.best.objective, bound)
+            ):
                 return self.best.objective
             return bound if math.isfinite(bound) else None
 
@@ -78,7 +81,7 @@ class Scoreboard:
             self.note(f"the checker rejected a solution from {source}: {error}")
             return
         with self._lock:
-            if not self._closed and self.beats(objective, self.objective):
+            if not self.closed and self.beats(objective, self.objective):
                 self.best = Incumbent(solution, objective, source)
                 self._record(source)
             elif source == POLISH and self.best and objective == self.best.objective:
@@ -86,7 +89,7 @@ class Scoreboard:
 
     def offer_bound(self, bound: float, source: str) -> None:
         with self._lock:
-            if self._closed or source in self._discredited:
+            if self.closed or source in self._discredited:
                 return
             before = self._floor
             self._floors[source] = max(self.sign * bound, self._floors.get(source, -math.inf))
@@ -98,13 +101,15 @@ class Scoreboard:
 
     def note(self, text: str) -> None:
         with self._lock:
-            if not self._closed and text not in self.notes:
+            if not self.closed and text not in self.notes:
                 self.notes.append(text)
 
     def close(self) -> None:
         """Ignore whatever a straggling thread still brings."""
         with self._lock:
-            self._closed = True
+            self.closed = True
+            if self.unbounded:  # no solution is worth reporting then
+                self.best, self._floors = None, {}
 
     @property
     def _floor(self) -> float:
@@ -114,7 +119,10 @@ class Scoreboard:
     def _record(self, source: str) -> None:
         for claimant, floor in list(self._floors.items()):
             cost = self.sign * self.best.objective if self.best else math.inf
-            if floor > cost and not self._problem.same_value(floor, cost):
+            # A solution may use the rows' tolerance to slip just under a true bound.
+            slipped = math.isclose(floor, cost, rel_tol=self._problem.absolute_tolerance)
+            slipped &= self._problem.absolute_tolerance > 0
+            if floor > cost and not (slipped or self._problem.same_value(floor, cost)):
                 del self._floors[claimant]
                 self._discredited.add(claimant)
                 self.note(f"a checked solution contradicts {claimant}, so its bounds are ignored")

@@ -1,7 +1,7 @@
 """The heuristic's side of the race: one search a thread.
 
-A search may have a `name`, where it chooses its algorithm itself, and `details` for the result.
-It reports an unbounded problem as a proved, infinite objective.
+A search may have a `name`, where it chooses its algorithm itself, `details` for the result, and a
+method `close`. It reports an unbounded problem as a proved, infinite objective.
 """
 
 import dataclasses
@@ -95,7 +95,14 @@ class SearchTeam:
                     own["budget"] = Budget(*limits, self._clock.elapsed)
                 if self._heuristic.single:
                     own["threads"] = self._settings.threads
-                self._search(self._heuristic.start(self._instance, int(seed), **own), index)
+                if self._heuristic.on_model:
+                    own["formulation"] = self._settings.method.formulation
+                search = self._heuristic.start(self._instance, int(seed), **own)
+                try:
+                    self._search(search, index)
+                finally:
+                    if close := getattr(search, "close", None):
+                        close()
         except BaseException as error:
             self.error = error
 

@@ -120,7 +120,7 @@ class SolverLane:
             case Finished(outcome):
                 if outcome == Outcome.INFEASIBLE:
                     self._board.offer_infeasibility(self._solver)
-                self._board.unbounded = outcome == Outcome.UNBOUNDED
+                self._board.unbounded |= outcome == Outcome.UNBOUNDED
                 self._end_run(outcome)
                 self.state = "built"
             case Failed(reason):

@@ -38,8 +38,9 @@ def _describe(problem: Problem) -> Iterator[str]:
     yield "  formulations:" if problem.formulations else f"  no exact model: {problem.no_model}"
     for name, formulation in problem.formulations.items():
         yield f"    {name}: {formulation.summary}"
-    yield f"  generate: {problem.generator.summary}"
-    yield from _parameters(problem.generator.parameters, "    ")
+    if problem.generator:
+        yield f"  generate: {problem.generator.summary}"
+        yield from _parameters(problem.generator.parameters, "    ")
 
 
 def _parameters(parameters: Iterable[Parameter], indent: str) -> Iterator[str]:

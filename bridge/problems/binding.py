@@ -23,6 +23,7 @@ class Heuristic:
     scheduled: bool = False  # whether `start` also takes `budget`, to plan its run by
     conclusive: bool = False  # whether it always ends in a proof, and needs one thread only
     single: bool = False  # whether there is one search only, whose `start` also takes `threads`
+    on_model: bool = False  # whether it searches a formulation, which `start` takes by that name
 
 
 class Reduction(Search, Protocol):
@@ -57,6 +58,7 @@ class Formulation:
     lazy: LazyRows | None = None
     basis: Callable[[Any, Any, Solution], list[Any]] | None = None  # an LP's basic variables
     reduction: Callable[[Any], Reduction] | None = None  # hybrid runs it before `build`
+    direct: Callable[[Any], Any] | None = None  # a Translation that spares solvers the Pyomo model
     # Makes the instance of a model that recombines what the searches saw, and so proves nothing.
     pool: Callable[..., Any] | None = None
 
@@ -80,23 +82,32 @@ class Generator:
     parameters: tuple[Parameter, ...]
 
 
-@dataclass(frozen=True)
+def _read_nothing(source: Source) -> Instance:
+    raise source.error("this problem has no file format")
+
+
+def _attempt_highs(instance: object, solver: str | None) -> list[Attempt]:
+    return [Attempt(solver or "highs")]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Problem:
     """The first heuristic and the first formulation are the defaults."""
 
     name: str
     summary: str
-    sense: Literal["min", "max"]
-    formats: tuple[str, ...]
-    read: Callable[..., Instance]  # (source, **options)
-    read_solution: Callable[[Any, Source], Solution] | None  # the field's usual format
+    sense: Literal["min", "max"]  # unless the instance has a `sense` of its own
     check: Callable[[Any, Solution], float]  # the objective, or raises InvalidSolution
-    details: Callable[[Any, Solution | None], dict[str, Any]]
-    heuristics: Mapping[str, Heuristic]
-    formulations: Mapping[str, Formulation]
-    attempts: Callable[[Any, str | None], list[Attempt]]  # (instance, the solver asked for)
-    cheap_bound: Callable[[Any], float] | None
-    generator: Generator
+    formats: tuple[str, ...] = ()
+    read: Callable[..., Instance] = _read_nothing  # (source, **options)
+    read_solution: Callable[[Any, Source], Solution] | None = None  # the field's usual format
+    details: Callable[[Any, Solution | None], dict[str, Any]] = lambda instance, solution: {}
+    heuristics: Mapping[str, Heuristic] = field(default_factory=dict)
+    formulations: Mapping[str, Formulation] = field(default_factory=dict)
+    # (instance, the solver asked for)
+    attempts: Callable[[Any, str | None], list[Attempt]] = _attempt_highs
+    cheap_bound: Callable[[Any], float] | None = None
+    generator: Generator | None = None
     options: tuple[Parameter, ...] = ()  # they define the instance, which has each as an attribute
     # The field's usual format, or None where it has none for this instance.
     write_solution: Callable[[Any, Solution], str | None] | None = None
@@ -105,7 +116,10 @@ class Problem:
     open: Callable[[Any], Source | Content] = open_source  # path -> what `read` takes
     fallback: Callable[[Any], Solution] | None = None  # for a search that had no time to start
     tolerance: float = 0.0  # relative difference up to which two objectives count as equal
-    no_model: str = ""  # why `formulations` is empty
+    absolute_tolerance: float = 0.0  # likewise, for objectives near zero
+    # (instance, a proposal that may be partial, seconds, a test to stop): a solution to check
+    complete: Callable[[Any, Any, float, Callable[[], bool]], Solution] | None = None
+    no_model: str = "none is defined"  # why `formulations` is empty
     time_limit: float | None = DEFAULT_TIME_LIMIT  # the default; None runs until convergence
     check_seconds: Callable[[Any], float] | None = None  # a last step and a slow check take so long
     describe: Callable[[Mapping[str, Any]], Iterable[str]] | None = None  # details -> summary lines
@@ -115,7 +129,10 @@ class Problem:
     def same_value(self, first: float, second: float) -> bool:
         if not self.tolerance or (isinstance(first, int) and isinstance(second, int)):
             return first == second
-        return math.isclose(first, second, rel_tol=self.tolerance)
+        return math.isclose(first, second, rel_tol=self.tolerance, abs_tol=self.absolute_tolerance)
+
+    def sense_of(self, instance: Instance) -> str:
+        return str(getattr(instance, "sense", self.sense))
 
     def identify(self, instance: Instance) -> dict[str, Any]:
         """The result file's `instance`."""
