@@ -78,10 +78,10 @@ class Race:
             while (reason := self._stop_reason(stop)) is None:
                 self._advance()
                 show()
+                time.sleep(_TICK_SECONDS)
         except BaseException:
             self._board.close()
             raise
-                time.sleep(_TICK_SECONDS)
         finally:
             if self._lane:
                 self._lane.finish()
