@@ -1,0 +1,1 @@
+"""Plane bodies under load: cases, their plain analysis, and outlines."""
