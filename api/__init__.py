@@ -3,9 +3,15 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from preheat.bridge.parameters import Parameter
+from preheat.bridge.problems import register
+from preheat.bridge.problems.binding import Formulation, Heuristic, Problem
 from preheat.bridge.result import Progress, Result, Status, StopReason, TracePoint
+from preheat.heuristics.search import Step
 from preheat.instances.errors import InputError, InputWarning, InvalidSolution
+from preheat.models.size import ModelSize
 from preheat.operations import build_model, check, export, generate, read, solve, write_solution
+from preheat.pyomo_hook import register_with_pyomo
 from preheat.reports.pictures import plot
 from preheat.reports.progress_plot import plot_progress
 from preheat.studies import compare, report
@@ -25,6 +31,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "CutClique",
+    "Formulation",
+    "Heuristic",
     "Incremental",
     "InputError",
     "InputWarning",
@@ -32,14 +40,18 @@ __all__ = [
     "MinCostSat",
     "MinMax",
     "MinSum",
+    "ModelSize",
     "NegativeCycle",
     "Network",
+    "Parameter",
+    "Problem",
     "Progress",
     "Result",
     "Router",
     "RuleClassifier",
     "ShortestPathTree",
     "Status",
+    "Step",
     "StopReason",
     "TracePoint",
     "build_model",
@@ -50,6 +62,7 @@ __all__ = [
     "plot",
     "plot_progress",
     "read",
+    "register",
     "report",
     "solve",
     "write_solution",
@@ -68,6 +81,7 @@ _LATE = {
     "RuleClassifier": "preheat.classifier",
     "ShortestPathTree": "preheat.heuristics.path.tree",
 }
+register_with_pyomo()
 
 
 def __getattr__(name: str) -> Any:

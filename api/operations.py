@@ -5,18 +5,22 @@ import os
 import threading
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from preheat.bridge import machine
 from preheat.bridge.given_solution import GivenSolution, checked, verified
-from preheat.bridge.interrupts import signals_setting
 from preheat.bridge.parameters import Parameter, resolve
 from preheat.bridge.problems import problem_named, problem_of
+from preheat.bridge.problems.binding import Formulation
+from preheat.bridge.request import Request, as_instance, is_pyomo_model
 from preheat.bridge.result import Progress, Result
-from preheat.bridge.settings import make_settings, parse_method
+from preheat.bridge.settings import parse_method
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError
 from preheat.instances.output import require_writable, write_atomically
+
+if TYPE_CHECKING:
+    from preheat.bridge.guest import Proposer
 
 
 def read(problem: str, path: str | os.PathLike[str], **options: object) -> Instance:
@@ -30,7 +34,7 @@ def read(problem: str, path: str | os.PathLike[str], **options: object) -> Insta
 
 
 def solve(
-    instance: Instance,
+    instance: Instance | Any,
     method: str = "hybrid",
     time_limit: float | None = None,
     seed: int = 0,
@@ -41,28 +45,30 @@ def solve(
     params: Mapping[str, object] | None = None,
     progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    heuristic: "Proposer | None" = None,
 ) -> Result:
     """The best checked solution within `time_limit` seconds (10 by default), with its gap.
 
+    `instance` may be a linear Pyomo model, whose values start the run and are then replaced.
     `method` joins a mode, a solver, a heuristic and a formulation with colons. `start` is a
     Result, a solution or a file of either. `progress` is called some ten times a second.
     Setting `stop`, like Ctrl-C or SIGTERM in the main thread, returns the best so far.
+    `heuristic(best, random)` is called again and again for solutions to try.
     """
-    stop = stop or threading.Event()
-    with signals_setting(stop):
-        problem = problem_of(instance)
-        settings = make_settings(
-            problem, method, time_limit, seed, threads, iterations, params or {}
-        )
-        first = None if start is None else checked(instance, start)[0]
-        from preheat.bridge.race import Race
+    request = Request(
+        method, time_limit, seed, threads, iterations, start, params, progress, stop, heuristic
+    )
+    if not is_pyomo_model(instance):
+        return request.solve(instance)
+    own, result = request.solve_model(instance)
+    if result.solution is not None:
+        own.load(result.solution)
+    return result
 
-        return Race(problem, instance, settings).run(first, progress, stop)
 
-
-def check(instance: Instance, solution: GivenSolution) -> float:
+def check(instance: Instance | Any, solution: GivenSolution) -> float:
     """A solution's objective. Raises InvalidSolution if it is infeasible or claims another."""
-    return verified(instance, solution)[1]
+    return verified(as_instance(instance), solution)[1]
 
 
 def write_solution(
@@ -78,6 +84,10 @@ def write_solution(
 
 def build_model(instance: Instance, method: str = "exact") -> Any:
     """A plain Pyomo ConcreteModel; `method` may name a formulation."""
+    return _formulation(instance, method).build(instance)
+
+
+def _formulation(instance: Instance, method: str) -> Formulation:
     problem = problem_of(instance)
     formulation = parse_method(problem, method).formulation
     if formulation is None:
@@ -85,16 +95,18 @@ def build_model(instance: Instance, method: str = "exact") -> Any:
     size = problem.formulations[formulation].size(instance)
     if size.memory_bytes > machine.memory_bytes():
         raise InputError(f"the exact model has {size}, too many for this machine's memory")
-    return problem.formulations[formulation].build(instance)
+    return problem.formulations[formulation]
 
 
-def export(instance: Instance, path: str | os.PathLike[str], method: str = "exact") -> None:
+def export(instance: Instance | Any, path: str | os.PathLike[str], method: str = "exact") -> None:
     """Write the instance's model as LP or MPS, as the path's ending says."""
     from preheat.bridge.export import export_model, format_of
 
     format_of(path)
     require_writable(path)
-    export_model(build_model(instance, method), path)
+    instance = as_instance(instance)
+    formulation = _formulation(instance, method)
+    export_model((formulation.direct or formulation.build)(instance), path)
 
 
 def generate(

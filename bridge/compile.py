@@ -8,7 +8,7 @@ from pyomo.core import Objective, maximize
 from pyomo.repn import generate_standard_repn
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from preheat.bridge.matrix import Matrix, Vector
+from preheat.instances.matrix import Matrix, Vector, exact
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def compile_model(model: Any) -> Compiled:
     )
     # The compiler's own objective is float64, which would round large integer costs.
     linear = generate_standard_repn(objective.expr, quadratic=False)
-    cost = dict(zip(map(id, linear.linear_vars), map(_exact, linear.linear_coefs), strict=True))
+    cost = dict(zip(map(id, linear.linear_vars), map(exact, linear.linear_coefs), strict=True))
     rows = form.A.tocsr()
     side = np.array([int(row[1]) for row in form.rows])  # -1 is >=, 0 is ==, 1 is <=
     rhs = np.array(form.rhs, np.float64)
@@ -46,7 +46,7 @@ def compile_model(model: Any) -> Compiled:
     matrix = Matrix(
         maximise=objective.sense == maximize,
         cost=[cost.get(id(variable), 0) for variable in form.columns],
-        offset=_exact(linear.constant),
+        offset=exact(linear.constant),
         starts=rows.indptr.astype(np.int32),
         indices=rows.indices.astype(np.int32),
         coefficients=rows.data.astype(np.float64),
@@ -57,7 +57,3 @@ def compile_model(model: Any) -> Compiled:
         integer=np.array([variable.is_integer() for variable in form.columns], np.bool_),
     )
     return Compiled(matrix, list(form.columns), [row[0] for row in form.rows])
-
-
-def _exact(number: float) -> float:
-    return int(number) if number == int(number) else float(number)

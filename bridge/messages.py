@@ -1,9 +1,13 @@
 """What the race and the solver's process say to each other, pickled over two pipes."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 from preheat.bridge.problems.binding import Attempt, Formulation
 from preheat.instances.base import Instance, Solution
+
+if TYPE_CHECKING:
+    from preheat.instances.matrix import Matrix, Vector
 
 
 @dataclass(frozen=True)
@@ -51,3 +55,31 @@ class Finished:
 @dataclass(frozen=True)
 class Failed:
     reason: str
+
+
+@dataclass(frozen=True)
+class SolvePart:
+    """Have HiGHS solve this matrix; the Reply holds an Answer."""
+
+    part: "Matrix"
+    start: "Vector | None"
+    seconds: float
+    nodes: int | None
+    seed: int
+
+
+@dataclass(frozen=True)
+class Ask:
+    """Read an attribute of the built model's Translation, or call it if there are arguments."""
+
+    name: str
+    arguments: tuple[object, ...]
+
+    def of(self, translation: object) -> Any:
+        attribute = getattr(translation, self.name)
+        return attribute(*self.arguments) if self.arguments else attribute
+
+
+@dataclass(frozen=True)
+class Reply:
+    value: Any

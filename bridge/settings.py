@@ -62,6 +62,10 @@ def parse_method(problem: Problem, text: str) -> Method:
         if named.setdefault(kinds[name], name) != name:
             raise InputError(f"method {text!r} names more than one {kinds[name]}")
     searches, solves = "heuristic" in named, "solver" in named or "formulation" in named
+    heuristic = named.get("heuristic", next(iter(problem.heuristics)))
+    on_model = problem.heuristics[heuristic].on_model
+    if on_model and (searches or named.get("mode") == "heuristic"):
+        solves = "solver" in named  # a formulation is then the heuristic's
     mode = named.get("mode", "hybrid" if searches == solves else "exact" if solves else "heuristic")
     if (mode == "exact" and searches) or (mode == "heuristic" and solves):
         raise InputError(f"method {text!r} names a part that mode {mode} does not run; use hybrid")
@@ -69,11 +73,12 @@ def parse_method(problem: Problem, text: str) -> Method:
         if mode == "exact" or solves:
             raise InputError(f"{problem.name} has no exact model: {problem.no_model}")
         mode = "heuristic"
+    modelled = mode != "heuristic" or on_model
     return Method(
         mode,
         named.get("solver"),
-        None if mode == "exact" else named.get("heuristic", next(iter(problem.heuristics))),
-        None if mode == "heuristic" else named.get("formulation", next(iter(problem.formulations))),
+        None if mode == "exact" else heuristic,
+        named.get("formulation", next(iter(problem.formulations))) if modelled else None,
     )
 
 

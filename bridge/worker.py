@@ -11,12 +11,24 @@ import threading
 import time
 from typing import Any
 
-from preheat.bridge.compile import compile_model
-from preheat.bridge.matrix import Vector, dot
-from preheat.bridge.messages import Bound, Build, Failed, Finished, Found, Ready, Run, Stop
-from preheat.bridge.solvers import SOLVERS
-from preheat.bridge.solvers.interface import Outcome, Task
+from preheat.bridge.messages import (
+    Ask,
+    Bound,
+    Build,
+    Failed,
+    Finished,
+    Found,
+    Ready,
+    Reply,
+    Run,
+    SolvePart,
+    Stop,
+)
+from preheat.bridge.solvers.interface import Outcome, Task, solve_with
+from preheat.bridge.solvers.part import solve_part
+from preheat.bridge.translation import translate
 from preheat.instances.base import Solution
+from preheat.instances.matrix import Matrix, Vector, dot
 
 
 class Parent:
@@ -56,63 +68,55 @@ class BuiltModel:
     """One model, and the Link through which a solver of it speaks in the problem's terms."""
 
     def __init__(self, order: Build, parent: Parent) -> None:
-        self._instance, self._formulation, self._parent = order.instance, order.formulation, parent
-        self._model = (self._formulation.lazy or self._formulation).build(self._instance)
-        self._compile()
+        self.translation = translate(order.instance, order.formulation)
+        self._formulation, self._parent = order.formulation, parent
         self._bound = -math.inf
         self._model_in_use = threading.Lock()
+        self._take_matrix()
 
     def run(self, order: Run) -> Outcome:
         """Solve, and again for as long as the optimum breaks lazy rows."""
-        deadline, lazy = time.monotonic() + order.seconds, self._formulation.lazy
-        while (outcome := self._solve(order)) == Outcome.OPTIMAL and lazy:
-            if self._best_values is not None:
-                self._compiled.set_values(self._best_values)
-            if not lazy.tighten(self._model, self._instance):
+        deadline = time.monotonic() + order.seconds
+        while (outcome := self._solve(order)) == Outcome.OPTIMAL and self._formulation.lazy:
+            if not self.translation.tighten(self._best_values):
                 break
-            self._compile()
+            self._take_matrix()
             if self.stopped() or time.monotonic() >= deadline:
                 return Outcome.STOPPED
             order = dataclasses.replace(order, seconds=deadline - time.monotonic())
         return outcome
 
-    def _compile(self) -> None:
-        self._compiled = compile_model(self._model)
-        self._sign = -1 if self._compiled.matrix.maximise else 1
-        self._cost = [self._sign * cost for cost in self._compiled.matrix.cost]
+    def _take_matrix(self) -> None:
+        self._matrix: Matrix = self.translation.matrix
+        self._sign = -1 if self._matrix.maximise else 1
+        self._cost = self._matrix.minimised_cost()
         self._best = math.inf
         self._best_values: Vector | None = None
 
     def _solve(self, order: Run) -> Outcome:
-        if not self._cost:  # no solver takes a model without variables
-            self._parent.send(Found(self._formulation.extract(self._model, self._instance)))
-            self.bound(0)
-            return Outcome.OPTIMAL
-        start = None if order.start is None else self._values(order.start)
+        start = order.start
         task = Task(
-            self._compiled.matrix,
+            self._matrix,
             self._cost,
-            start,
+            None if start is None else self._values(start),
             order.seconds,
             order.threads,
             order.seed,
             order.attempt.options,
-            self._basis(order.start),
+            self.translation.basis(start) if start and self._formulation.basis else None,
         )
-        outcome: Outcome = SOLVERS[order.attempt.solver](task, self)
-        return outcome
+        return solve_with(order.attempt.solver, task, self)
 
     def solution(self, values: Vector) -> None:
         with self._model_in_use:
             if (cost := dot(self._cost, values)) < self._best:
                 self._best, self._best_values = cost, values
-                self._compiled.set_values(values)
-                self._parent.send(Found(self._formulation.extract(self._model, self._instance)))
+                self._parent.send(Found(self.translation.solution(values)))
 
     def bound(self, value: float) -> None:
         if value > self._bound:
             self._bound = value
-            self._parent.send(Bound(self._sign * value + self._compiled.matrix.offset))
+            self._parent.send(Bound(self._sign * value + self._matrix.offset))
 
     def incoming(self) -> Vector | None:
         return self._values(self._parent.offered.pop()) if self._parent.offered else None
@@ -120,19 +124,9 @@ class BuiltModel:
     def stopped(self) -> bool:
         return self._parent.stop.is_set()
 
-    def _basis(self, start: Solution | None) -> list[bool] | None:
-        if start is None or self._formulation.basis is None:
-            return None
-        basic = set(map(id, self._formulation.basis(self._model, self._instance, start)))
-        return [id(variable) in basic for variable in self._compiled.variables]
-
     def _values(self, solution: Solution) -> Vector:
         with self._model_in_use:
-            self._formulation.load(self._model, self._instance, solution)
-            values = self._compiled.values()
-        # HiGHS would take an infeasible start without a word.
-        if not self._compiled.matrix.is_feasible(values):
-            raise RuntimeError("the warm start is incomplete or infeasible in the model")
+            values: Vector = self.translation.values(solution)
         return values
 
 
@@ -148,6 +142,10 @@ def main() -> None:
                 built = BuiltModel(order, parent)
                 gc.enable()
                 parent.send(Ready())
+            elif isinstance(order, SolvePart):
+                parent.send(Reply(solve_part(order)))
+            elif isinstance(order, Ask):
+                parent.send(Reply(order.of(built.translation)))
             else:
                 parent.send(Finished(built.run(order).value))
         except Exception as error:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from preheat.bridge.parameters import Parameter
-from preheat.bridge.problems import PROBLEMS, problem_named
+from preheat.bridge.problems import all_problems, problem_named
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.settings import MODES, RACE_PARAMETERS
 from preheat.bridge.solvers import SOLVERS
@@ -18,7 +18,7 @@ def problems(
     ] = None,
 ) -> None:
     """List problems with their formats, methods and parameters."""
-    for listed in [problem_named(problem)] if problem else PROBLEMS.values():
+    for listed in [problem_named(problem)] if problem else all_problems().values():
         typer.echo("\n".join(_describe(listed)) + "\n")
     typer.echo(f"every problem\n  modes: {', '.join(MODES)}\n  solvers: {', '.join(SOLVERS)}")
     typer.echo("\n".join(["  parameters:", *_parameters(RACE_PARAMETERS, "    ")]))

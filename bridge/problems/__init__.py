@@ -1,23 +1,57 @@
 """The registry: one line a problem."""
 
-from preheat.bridge.problems import cutclique, incremental, layered, mincostsat, path
+import dataclasses
+
+from preheat.bridge.problems import cutclique, incremental, layered, mincostsat, mip, path
 from preheat.bridge.problems.binding import Problem
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, unknown_name
 
-PROBLEMS = {
-    "mincostsat": mincostsat.PROBLEM,
-    "cutclique": cutclique.PROBLEM,
-    "minmax": layered.MINMAX,
-    "minsum": layered.MINSUM,
-    "incremental": incremental.PROBLEM,
-    "path": path.PATH,
-    "tree": path.TREE,
+PROBLEMS: dict[str, Problem] = {}
+_ENTRY_POINTS = "preheat.problems"
+
+
+def register(problem: Problem) -> None:
+    """Make a problem known by its name. One that has a formulation gains the heuristic `lns`."""
+    if problem.name in _BUILT_IN and problem.name in PROBLEMS:
+        raise InputError(f"the name {problem.name} belongs to a built-in problem")
+    if not (problem.heuristics or problem.formulations):
+        raise InputError(f"{problem.name} needs a heuristic or a formulation")
+    heuristics = dict(problem.heuristics)
+    if problem.formulations:
+        heuristics.setdefault("lns", mip.LNS)
+    PROBLEMS[problem.name] = dataclasses.replace(problem, heuristics=heuristics)
+
+
+_BUILT_IN = {
+    problem.name: problem
+    for problem in (
+        mincostsat.PROBLEM,
+        cutclique.PROBLEM,
+        layered.MINMAX,
+        layered.MINSUM,
+        incremental.PROBLEM,
+        path.PATH,
+        path.TREE,
+        mip.PROBLEM,
+    )
 }
+for _problem in _BUILT_IN.values():
+    register(_problem)
+
+
+def all_problems() -> dict[str, Problem]:
+    """With those that other installed packages announce, which take a moment to find."""
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=_ENTRY_POINTS):
+        if entry.name not in PROBLEMS:
+            register(entry.load())
+    return PROBLEMS
 
 
 def problem_named(name: str) -> Problem:
-    if name not in PROBLEMS:
+    if name not in PROBLEMS and name not in all_problems():
         raise unknown_name("problem", name, PROBLEMS)
     return PROBLEMS[name]
 

@@ -1,5 +1,6 @@
-"""CP-SAT, for models whose variables are bounded integers and whose numbers are whole."""
+"""CP-SAT, for models that `whole_numbers.py` can restate exactly."""
 
+import dataclasses
 import json
 import math
 import threading
@@ -12,14 +13,34 @@ import numpy as np
 # The layer below `cp_model`, which would spend over half a second on importing pandas.
 from ortools.sat.python import cp_model_helper as sat
 
-from preheat.bridge.matrix import Matrix, Vector, dot
 from preheat.bridge.solvers.interface import Link, Outcome, Task, UnsupportedModel
+from preheat.bridge.solvers.whole_numbers import in_whole_numbers
+from preheat.instances.matrix import Matrix, Vector, dot
 
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
 _INFINITE = 2**62
 
 
+class _ScaledLink:
+    """Passes bounds on in the units of the original cost."""
+
+    def __init__(self, link: Link, scale: int) -> None:
+        self._link, self._scale = link, scale
+        self.solution, self.incoming, self.stopped = link.solution, link.incoming, link.stopped
+
+    def bound(self, value: float) -> None:
+        self._link.bound(value if self._scale == 1 else value / self._scale)
+
+
 def solve(task: Task, link: Link) -> Outcome:
+    matrix, scale = in_whole_numbers(dataclasses.replace(task.matrix, cost=task.cost))
+    if (matrix.lower > matrix.upper).any() or (matrix.row_lower > matrix.row_upper).any():
+        return Outcome.INFEASIBLE
+    whole = dataclasses.replace(task, matrix=matrix, cost=matrix.cost)
+    return _solve_whole(whole, _ScaledLink(link, scale))
+
+
+def _solve_whole(task: Task, link: Link) -> Outcome:
     """Costs too large for one run are split into high and low bits, and solved in two.
 
     The first run minimises the high part. An optimum exceeds that minimum by no more than the
@@ -54,16 +75,12 @@ def solve(task: Task, link: Link) -> Outcome:
 
 
 def _model(matrix: Matrix) -> Any:
-    if not (matrix.integer & np.isfinite(matrix.lower) & np.isfinite(matrix.upper)).all():
-        raise UnsupportedModel("CP-SAT takes only bounded integer variables")
-    if not matrix.integral_objective or (matrix.coefficients % 1).any():
-        raise UnsupportedModel("CP-SAT takes only whole coefficients")
     model = sat.CpModelProto()
-    for domain in zip(_whole(np.ceil(matrix.lower)), _whole(np.floor(matrix.upper)), strict=True):
+    for domain in zip(_whole(matrix.lower), _whole(matrix.upper), strict=True):
         model.variables.add().domain.extend(domain)
     columns, coefficients = matrix.indices.tolist(), _whole(matrix.coefficients)
     literals = np.where(matrix.coefficients > 0, matrix.indices, -1 - matrix.indices).tolist()
-    lower, upper = _whole(np.ceil(matrix.row_lower)), _whole(np.floor(matrix.row_upper))
+    lower, upper = _whole(matrix.row_lower), _whole(matrix.row_upper)
     starts = matrix.starts.tolist()
     for row, is_clause in enumerate(_clause_rows(matrix)):
         entries = slice(starts[row], starts[row + 1])
@@ -93,7 +110,7 @@ def _add_linear(model: Any, columns: list[int], factors: list[int], low: int, hi
     linear = model.constraints.add().linear
     linear.vars.extend(columns)
     linear.coeffs.extend(factors)
-    linear.domain.extend([low, high] if low <= high else [])
+    linear.domain.extend([low, high])
 
 
 def _run(

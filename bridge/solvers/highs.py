@@ -1,14 +1,15 @@
 """HiGHS, for any linear model."""
 
+import dataclasses
 import math
 from typing import Any
 
 import highspy
 import numpy as np
 
-from preheat.bridge.matrix import dot
 from preheat.bridge.solvers import HIGHS_MAX_TOTAL_COST
 from preheat.bridge.solvers.interface import Link, Outcome, Task
+from preheat.instances.matrix import Vector, dot
 
 # The simplex method takes reduced costs under 1e-7 for zero, so an LP's costs are scaled up until
 # the smallest is plain to see. One that stays faint may hide a better solution.
@@ -41,9 +42,13 @@ def solve(task: Task, link: Link) -> Outcome:
         if (values := link.incoming()) is not None:
             event.data_in.setSolution(values)
 
+    def on_solution(event: Any) -> None:
+        if matrix.is_feasible(values := matrix.rounded(event.data_out.mip_solution)):
+            link.solution(values)
+
     highs.cbMipInterrupt += on_poll
     highs.cbMipUserSolution += feed
-    highs.cbMipImprovingSolution += lambda e: link.solution(matrix.rounded(e.data_out.mip_solution))
+    highs.cbMipImprovingSolution += on_solution
     if task.basis is not None:
         _set_basis(highs, task)
     elif task.start is not None:
@@ -60,21 +65,41 @@ def solve(task: Task, link: Link) -> Outcome:
         return Outcome.INFEASIBLE
     if status == statuses.kUnbounded:
         return Outcome.UNBOUNDED
-    if status not in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt):
+    limits = statuses.kTimeLimit, statuses.kSolutionLimit, statuses.kInterrupt
+    if status not in (statuses.kOptimal, *limits):
         raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
-    if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-        values = matrix.rounded(highs.getSolution().col_value)
+    if (values := _solution(highs, task, costs * scale)) is not None:
         link.solution(values)
         if status == statuses.kOptimal and trusted:
             cost = dot(task.cost, values)
             # Rounding a nearly whole value can raise a large cost past what was proved.
             proved = highs.getInfo().mip_dual_bound
-            whole = not (is_mip and matrix.integral_objective) or cost - proved < 1
-            if whole and overlooked <= 1e-9 * abs(cost):
+            slack = 0.999 if matrix.integral_objective else 1e-5 + 1e-8 * abs(cost)
+            if (not is_mip or cost - proved <= slack) and overlooked <= 1e-9 * abs(cost):
                 link.bound(cost)
                 return Outcome.OPTIMAL
     report_bound(highs.getInfo().mip_dual_bound)
     return Outcome.STOPPED
+
+
+def _solution(highs: Any, task: Task, cost: Vector) -> Vector | None:
+    """Rounding a nearly whole value can break a big-M row, so the rest is then solved again."""
+    if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+        return None
+    matrix = task.matrix
+    values = matrix.rounded(highs.getSolution().col_value)
+    if not matrix.is_feasible(values) and matrix.integer.any():
+        fixed = dataclasses.replace(
+            matrix,
+            lower=np.where(matrix.integer, values, matrix.lower),
+            upper=np.where(matrix.integer, values, matrix.upper),
+            integer=np.zeros_like(matrix.integer),
+        )
+        rest = _load(dataclasses.replace(task, matrix=fixed), cost)
+        rest.run()
+        if rest.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            values = matrix.rounded(rest.getSolution().col_value)
+    return values if matrix.is_feasible(values) else None
 
 
 def _set_basis(highs: Any, task: Task) -> None:
@@ -102,6 +127,7 @@ def _load(task: Task, cost: Any) -> Any:
         "threads": task.threads,
         "random_seed": task.seed % 2**31,
         "mip_rel_gap": 0.0,
+        "small_matrix_value": 1e-12,  # the least that it allows; smaller entries are dropped
         **task.options,
     }
     for name, value in options.items():

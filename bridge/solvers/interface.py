@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Protocol
 
-from preheat.bridge.matrix import Matrix, Vector
+import numpy as np
+
+from preheat.bridge.solvers import SOLVERS
+from preheat.instances.matrix import Matrix, Vector
 
 
 class Outcome(StrEnum):
@@ -45,3 +48,15 @@ class Link(Protocol):
         """A better solution from the heuristic, if one has come."""
 
     def stopped(self) -> bool: ...
+
+
+def solve_with(solver: str, task: Task, link: Link) -> Outcome:
+    if task.cost:
+        outcome: Outcome = SOLVERS[solver](task, link)
+        return outcome
+    # No solver takes a model without variables.
+    if not task.matrix.is_feasible(np.zeros(0)):
+        return Outcome.INFEASIBLE
+    link.solution(np.zeros(0))
+    link.bound(0)
+    return Outcome.OPTIMAL

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import preheat
 from preheat.bridge.compile import compile_model
-from preheat.bridge.matrix import dot
 from preheat.bridge.solvers import SOLVERS
 from preheat.bridge.solvers.interface import Outcome, Task, UnsupportedModel
+from preheat.instances.matrix import dot
 from preheat.models import mincostsat
 
 each_solver = pytest.mark.parametrize("solver", SOLVERS)

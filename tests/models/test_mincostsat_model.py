@@ -3,7 +3,7 @@ from formulas import HUGE_WEIGHTS, assignments, cost, formulas
 from hypothesis import given
 
 from preheat.bridge.compile import compile_model
-from preheat.bridge.matrix import dot
+from preheat.instances.matrix import dot
 from preheat.models import mincostsat
 
 

@@ -9,9 +9,9 @@ from networks import SIGNED, networks, true_distances
 
 import preheat
 from preheat.bridge.compile import compile_model
-from preheat.bridge.matrix import dot
 from preheat.bridge.solvers import highs
 from preheat.bridge.solvers.interface import Outcome, Task
+from preheat.instances.matrix import dot
 from preheat.models import path
 
 

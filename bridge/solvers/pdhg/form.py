@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from preheat.bridge.matrix import Matrix, Vector
 from preheat.bridge.solvers.interface import UnsupportedModel
+from preheat.instances.matrix import Matrix, Vector
 
 _LARGEST = 2**40  # sums up to here are exact in float64, with room for the rounding of duals
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from preheat.bridge.matrix import Vector
 from preheat.bridge.solvers.pdhg.form import Form
 from preheat.heuristics.jit import kernel
+from preheat.instances.matrix import Vector
 
 _ITERATIONS = 100  # a round
 _IDLE_ROUNDS = 10  # after which a row that does not bind is left out again

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from preheat.bridge.matrix import Vector
 from preheat.bridge.solvers.pdhg.form import Form
 from preheat.heuristics.jit import kernel
+from preheat.instances.matrix import Vector
 
 
 class _Sparse(NamedTuple):

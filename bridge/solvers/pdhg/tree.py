@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from preheat.bridge.matrix import Vector
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.pdhg.form import Form
 from preheat.bridge.solvers.pdhg.relaxation import Point, Relaxation
 from preheat.bridge.solvers.pdhg.rounding import Rounding
+from preheat.instances.matrix import Vector
 
 _ROOT_ROUNDS, _NODE_ROUNDS = 60, 12
 _WARM_BYTES = 1 << 28  # past this, waiting nodes start from the root's point, not their parent's

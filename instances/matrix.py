@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Vector: TypeAlias = NDArray[np.float64]
 _TOLERANCE = 1e-6
+_ROUNDING = 1e-9  # of the terms of a row that are not whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +37,21 @@ class Matrix:
         terms = zip(self.cost, self.integer.tolist(), strict=True)
         return all(cost == 0 or (integer and cost == int(cost)) for cost, integer in terms)
 
+    def minimised_cost(self) -> list[Any]:
+        return [-cost for cost in self.cost] if self.maximise else self.cost
+
     def rounded(self, values: Any) -> Vector:
         return np.asarray(np.where(self.integer, np.round(values), values), np.float64)
 
     def is_feasible(self, values: Vector) -> bool:
         products = self.coefficients * values[self.indices]
         activity = np.bincount(self.entry_rows, products, minlength=len(self.row_lower))
+        excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
+        if (excess > _TOLERANCE).any():
+            inexact = np.abs(products) * (products % 1 != 0)
+            excess -= _ROUNDING * np.bincount(self.entry_rows, inexact, minlength=len(excess))
         excesses = (
-            self.row_lower - activity,
-            activity - self.row_upper,
+            excess,
             self.lower - values,
             values - self.upper,
             np.abs(values - self.rounded(values)),
@@ -56,3 +63,8 @@ def dot(cost: list[Any], values: Vector) -> Any:
     """Exact where the costs are integers and the values whole."""
     pairs = zip(cost, values.tolist(), strict=True)
     return sum(c * (int(value) if value.is_integer() else value) for c, value in pairs if c)
+
+
+def exact(number: float) -> float:
+    """A whole number as an int, so that sums of costs stay exact."""
+    return int(number) if number == int(number) else float(number)

@@ -1,0 +1,73 @@
+"""Completing values that a user gives for some of a linear model's variables."""
+
+import dataclasses
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from preheat.bridge.assistant import Assistant
+from preheat.instances.base import Solution
+from preheat.instances.errors import InvalidSolution
+from preheat.instances.matrix import Vector
+from preheat.instances.mip.check import check
+from preheat.instances.mip.instance import Mip
+
+_NODES = 200  # any completion will do; the race improves it
+
+
+def complete(instance: Mip, proposal: Any, seconds: float, stopped: Callable[[], bool]) -> Solution:
+    """Keeps all given values if it can, and else the integers'. Keys are names or variables."""
+    x, matrix = _given(instance, proposal), instance.matrix
+    x = np.where(np.isnan(x) & (matrix.lower == matrix.upper), matrix.lower, x)
+    given, cause = ~np.isnan(x), "no completion was found in time"
+    if given.all():
+        try:
+            check(instance, solution := instance.solution(x))
+            return solution
+        except InvalidSolution as error:
+            cause = error.cause
+    deadline, assistant = time.monotonic() + seconds, Assistant()
+    try:
+        for kept in (given, given & matrix.integer):
+            if kept.all() or not kept.any() or stopped():
+                continue
+            part = dataclasses.replace(
+                matrix,
+                lower=np.where(kept, np.maximum(matrix.lower, x), matrix.lower),
+                upper=np.where(kept, np.minimum(matrix.upper, x), matrix.upper),
+            )
+            waiting = assistant.solve(
+                part, None, 0.5 * max(0.0, deadline - time.monotonic()), _NODES
+            )
+            try:
+                while time.monotonic() < deadline and not stopped():
+                    next(waiting)
+                break
+            except StopIteration as end:
+                if end.value.values is not None:
+                    return instance.solution(end.value.values)
+                if end.value.complete and not given.all():
+                    cause = "no feasible solution has these values"
+    finally:
+        assistant.close()
+    raise InvalidSolution(cause)
+
+
+def _given(instance: Mip, proposal: Any) -> Vector:
+    """NaN where there is no value."""
+    if isinstance(proposal, dict) and isinstance(proposal.get("values"), Mapping):
+        proposal = proposal["values"]
+    if not isinstance(proposal, Mapping):
+        raise InvalidSolution("expected a mapping from variables, or their names, to values")
+    x = np.full(len(instance.columns), math.nan)
+    for key, value in proposal.items():
+        if (name := getattr(key, "name", key)) not in instance.column_of:
+            raise InvalidSolution(f"no variable is called {name}")
+        try:
+            x[instance.column_of[name]] = math.nan if value is None else value
+        except (TypeError, ValueError, OverflowError):
+            raise InvalidSolution(f"{name} is {str(value)[:40]}, not a number") from None
+    return x

@@ -1,0 +1,95 @@
+"""`lns` as a search of any problem: its model's matrix goes to `heuristics/mip`."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from preheat.bridge import machine
+from preheat.bridge.assistant import Assistant, AssistantFailed
+from preheat.bridge.messages import Ask, Build
+from preheat.bridge.problems import problem_of
+from preheat.heuristics.mip.incumbent import Incumbent
+from preheat.heuristics.mip.lns import NEIGHBOURHOODS, search
+from preheat.heuristics.search import Budget, Step
+from preheat.instances.base import Instance, Solution
+from preheat.instances.errors import InputError, unknown_name
+from preheat.instances.matrix import Vector
+
+
+class Lns:
+    """One process solves the parts. Another holds the Pyomo model, where there has to be one."""
+
+    def __init__(
+        self, instance: Instance, seed: int, budget: Budget, formulation: str, neighbourhoods: str
+    ) -> None:
+        self.details: dict[str, Any] = {"neighbourhoods": {}}
+        self._names = _neighbourhoods(neighbourhoods)
+        self._problem, self._instance = problem_of(instance), instance
+        self._formulation = dataclasses.replace(self._problem.formulations[formulation], lazy=None)
+        size = self._formulation.size(instance)
+        if size.memory_bytes > machine.memory_bytes() / 2:
+            raise InputError(f"lns needs the model, and its {size} are too many for the memory")
+        self._direct = self._formulation.direct and self._formulation.direct(instance)
+        self._solver = Assistant(seed)
+        self._host = None if self._direct else Assistant()
+        self._best: Incumbent | None = None
+        self._waiting: Solution | None = None
+        self._adopted: Solution | None = None
+        self._slices = self._run(seed, budget)
+
+    def _run(self, seed: int, budget: Budget) -> Iterator[int]:
+        if self._host:
+            yield from (0 for _ in self._host.request(Build(self._instance, self._formulation)))
+        matrix = self._translate("matrix")
+        self._best = Incumbent(matrix, seed, budget, self._solver.solve)
+        self._take_waiting()
+        yield from search(self._best, budget, self._names, self.details["neighbourhoods"])
+
+    def step(self, iterations: int) -> Step:
+        try:
+            self._take_waiting()
+            done = next(self._slices, None)
+        except AssistantFailed as error:
+            self.details["lns_failed"] = str(error)
+            return Step(0, None, finished=True)
+        best = self._best
+        if best is None or best.cost == math.inf:
+            return Step(done or 0, None, proved=done is None)
+        objective = (-best.cost if best.matrix.maximise else best.cost) + best.matrix.offset
+        if done is None and math.isfinite(objective):  # a bound must be exact
+            objective = self._problem.check(self._instance, self.solution())
+        return Step(done or 0, objective, proved=done is None)
+
+    def solution(self) -> Solution:
+        assert self._best
+        solution: Solution = self._translate("solution", self._best.x)
+        self._adopted = solution
+        return solution
+
+    def adopt(self, solution: Solution) -> None:
+        if solution is not self._adopted:
+            self._waiting = self._adopted = solution
+
+    def close(self) -> None:
+        for assistant in filter(None, (self._solver, self._host)):
+            assistant.close()
+
+    def _take_waiting(self) -> None:
+        if self._best and self._waiting is not None:
+            values: Vector = self._translate("values", self._waiting)
+            self._best.offer(self._best.matrix.rounded(values))
+            self._waiting = None
+
+    def _translate(self, name: str, *arguments: object) -> Any:
+        if self._host:
+            return self._host.ask(name, *arguments)
+        return Ask(name, arguments).of(self._direct)
+
+
+def _neighbourhoods(text: str) -> list[str]:
+    names = list(NEIGHBOURHOODS) if text == "all" else text.lower().split("+")
+    for name in names:
+        if name not in NEIGHBOURHOODS:
+            raise unknown_name("neighbourhood", name, NEIGHBOURHOODS)
+    return names

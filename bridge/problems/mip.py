@@ -1,0 +1,104 @@
+"""The binding of `mip`, whose heuristic also serves every other problem with a model."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from preheat.bridge.late import Late
+from preheat.bridge.parameters import Parameter
+from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
+from preheat.instances.errors import InputError
+from preheat.models.size import ModelSize
+
+if TYPE_CHECKING:
+    from preheat.instances.mip.instance import Mip
+
+_INSTANCES = "preheat.instances.mip"
+# HiGHS's second turn comes only if its optimum does not survive rounding.
+_STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+
+LNS = Heuristic(
+    "large neighbourhood search on the model; an iteration is one neighbourhood",
+    Late("preheat.bridge.lns", "Lns"),
+    (
+        Parameter(
+            "neighbourhoods", str, "all", "or some of jump+anneal+graph+rins+random+branching"
+        ),
+    ),
+    scheduled=True,
+    on_model=True,
+)
+
+
+@dataclass(frozen=True)
+class _ReadySize(ModelSize):
+    """Solvers get the matrix as it was read."""
+
+    @property
+    def build_seconds(self) -> float:
+        return 1e-7 * self.nonzeros
+
+    @property
+    def memory_bytes(self) -> int:
+        return super().memory_bytes // 2
+
+
+def _size(instance: "Mip") -> ModelSize:
+    return _ReadySize(len(instance.columns), len(instance.rows), len(instance.matrix.indices))
+
+
+def _itself(instance: "Mip") -> "Mip":
+    return instance
+
+
+def _attempts(instance: "Mip", solver: str | None) -> list[Attempt]:
+    """HiGHS first, for it takes solutions mid-run; CP-SAT next, where it is exact."""
+    from preheat.bridge.solvers.interface import UnsupportedModel
+    from preheat.bridge.solvers.whole_numbers import in_whole_numbers
+
+    highs = [Attempt("highs"), Attempt("highs", _STRICT)]
+    if solver == "highs":
+        return highs
+    try:
+        in_whole_numbers(instance.matrix, instance.columns, instance.rows)
+    except UnsupportedModel as obstacle:
+        if solver:
+            cause = f"{solver} cannot take {instance.name} exactly: {obstacle}; use highs"
+            raise InputError(cause) from None
+        return highs
+    return [Attempt(solver)] if solver else [Attempt("highs", share=0.5), Attempt("cpsat")]
+
+
+PROBLEM = Problem(
+    name="mip",
+    summary="any linear or mixed-integer linear model",
+    sense="min",
+    formats=("MPS (fixed and free)", "LP"),
+    read=Late(f"{_INSTANCES}.read", "read"),
+    read_solution=Late(f"{_INSTANCES}.read", "read_solution"),
+    write_solution=Late(f"{_INSTANCES}.read", "write_solution"),
+    check=Late(f"{_INSTANCES}.check", "check"),
+    details=Late(f"{_INSTANCES}.check", "details"),
+    complete=Late("preheat.bridge.completion", "complete"),
+    formulations={
+        "given": Formulation(
+            "the model as it is",
+            _size,
+            Late("preheat.models.mip", "build"),
+            Late("preheat.models.mip", "load"),
+            Late("preheat.models.mip", "extract"),
+            direct=_itself,
+        )
+    },
+    attempts=_attempts,
+    generator=Generator(
+        "capacitated facility location (LP format)",
+        Late(f"{_INSTANCES}.generate", "generate"),
+        (
+            Parameter("sites", int, 20, "sites that may open", 1),
+            Parameter("customers", int, 50, "customers", 1),
+            Parameter("spare", float, 3, "capacity of all sites over the total demand", 1, 1000),
+        ),
+    ),
+    tolerance=1e-9,
+    absolute_tolerance=1e-6,
+)

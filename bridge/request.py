@@ -1,0 +1,87 @@
+"""One call of `solve`, from its arguments to the race."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from preheat.bridge.given_solution import GivenSolution, checked
+from preheat.bridge.interrupts import signals_setting
+from preheat.bridge.problems import problem_of
+from preheat.bridge.result import Progress, Result
+from preheat.bridge.settings import make_settings
+from preheat.instances.base import Instance
+from preheat.instances.errors import InputError, InvalidSolution
+
+if TYPE_CHECKING:
+    from preheat.bridge.guest import Proposer
+    from preheat.bridge.own_model import OwnModel
+
+_COMPLETION_SHARE = 0.5  # of the time that is left, at most
+
+
+def is_pyomo_model(given: object) -> bool:
+    blocks = sys.modules.get("pyomo.core.base.block")
+    return blocks is not None and isinstance(given, blocks.BlockData)
+
+
+def as_instance(given: Any) -> Instance:
+    if not is_pyomo_model(given):
+        return given  # type: ignore[no-any-return]
+    from preheat.bridge.own_model import OwnModel
+
+    return OwnModel(given).instance
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str = "hybrid"
+    time_limit: float | None = None
+    seed: int = 0
+    threads: int | None = None
+    iterations: int | None = None
+    start: GivenSolution | None = None
+    params: Mapping[str, object] | None = None
+    progress: Callable[[Progress], None] | None = None
+    stop: threading.Event | None = None
+    heuristic: "Proposer | None" = None
+
+    def solve_model(self, model: Any) -> tuple["OwnModel", Result]:
+        """Reading the model counts as building it, so it is on the clock."""
+        began = time.monotonic()
+        from preheat.bridge.own_model import OwnModel
+
+        own = OwnModel(model)
+        return own, self.solve(own.instance, own.start(), began)
+
+    def solve(
+        self,
+        instance: Instance,
+        values: Mapping[str, float] | None = None,
+        began: float | None = None,
+    ) -> Result:
+        """`values` are a start that may be partial or infeasible; `start` takes their place."""
+        stop, notes = self.stop or threading.Event(), []
+        with signals_setting(stop):
+            problem = problem_of(instance)
+            limits = self.time_limit, self.seed, self.threads, self.iterations
+            settings = make_settings(problem, self.method, *limits, self.params or {})
+            if not (self.heuristic is None or callable(self.heuristic)):
+                raise InputError("heuristic must be a function; built-in ones are named in method")
+            first = None if self.start is None else checked(instance, self.start)[0]
+            from preheat.bridge.guest import Guest
+            from preheat.bridge.race import Race
+
+            if first is None and values and began and problem.complete:
+                seconds = _COMPLETION_SHARE * (began + settings.time_limit - time.monotonic())
+                try:
+                    first = problem.complete(instance, {"values": values}, seconds, stop.is_set)
+                except InvalidSolution as error:
+                    notes.append(f"the model's values are no warm start: {error}")
+            guest = self.heuristic and Guest(self.heuristic, problem, instance, settings.seed)
+            race = Race(problem, instance, settings, time.monotonic() - began if began else 0.0)
+            result = race.run(first, self.progress, stop, guest or None)
+            result.details["notes"][:0] = notes
+            return result

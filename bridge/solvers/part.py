@@ -1,0 +1,40 @@
+"""One of the many short solves of `lns`."""
+
+from preheat.bridge.messages import SolvePart
+from preheat.bridge.solvers.interface import Outcome, Task, solve_with
+from preheat.heuristics.mip.answer import Answer
+from preheat.instances.matrix import Vector
+
+# What pays off only in a long solve.
+_QUICK: dict[str, bool | int] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 1,
+}
+
+
+class _Last:
+    """A Link that keeps the last solution."""
+
+    values: Vector | None = None
+
+    def solution(self, values: Vector) -> None:
+        self.values = values
+
+    def bound(self, value: float) -> None:
+        pass
+
+    def incoming(self) -> None:
+        return None
+
+    def stopped(self) -> bool:
+        return False
+
+
+def solve_part(order: SolvePart) -> Answer:
+    part, last = order.part, _Last()
+    options = _QUICK | ({} if order.nodes is None else {"mip_max_nodes": order.nodes})
+    task = Task(part, part.minimised_cost(), order.start, order.seconds, 1, order.seed, options)
+    outcome = solve_with("highs", task, last)
+    complete = outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
+    return Answer(last.values, complete, unbounded=outcome == Outcome.UNBOUNDED)

@@ -1,0 +1,93 @@
+"""Restating a model in bounded integers and whole coefficients, exactly or not at all."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from preheat.bridge.solvers.interface import UnsupportedModel
+from preheat.instances.matrix import Matrix, Vector
+
+_PLACES = 9  # a number is taken for the decimal that prints as it, with up to so many places
+_EXACT = 2.0**53
+_LARGEST_SUM = 2.0**61
+_ROUNDS = 8
+
+
+def in_whole_numbers(
+    matrix: Matrix, columns: Sequence[str] = (), rows: Sequence[str] = ()
+) -> tuple[Matrix, int]:
+    """The same feasible set, and the power of ten by which the cost was multiplied."""
+
+    def refuse(where: NDArray[np.bool_], names: Sequence[str], noun: str, cause: str) -> None:
+        for index in np.flatnonzero(where)[:1]:
+            raise UnsupportedModel(f"{noun} {names[index] if names else index + 1} {cause}")
+
+    pinned = (matrix.lower == matrix.upper) & (matrix.lower == np.round(matrix.lower))
+    refuse(~(matrix.integer | pinned), columns, "variable", "is continuous")
+    places = np.zeros(len(matrix.row_lower), np.int64)
+    np.maximum.at(places, matrix.entry_rows, _places(matrix.coefficients))
+    inexact = f"has a coefficient with more than {_PLACES} decimal places"
+    refuse(places > _PLACES, rows, "row", inexact)
+    fractions = np.array([0 if cost == int(cost) else cost for cost in matrix.cost], np.float64)
+    refuse(_places(fractions) > _PLACES, columns, "the objective, at", inexact)
+    scale, factors = 10 ** int(_places(fractions).max(initial=0)), 10.0**places
+    whole = dataclasses.replace(
+        matrix,
+        cost=[int(c) * scale if c == int(c) else round(c * scale) for c in matrix.cost],
+        coefficients=np.round(matrix.coefficients * factors[matrix.entry_rows]),
+        row_lower=-_floor(-matrix.row_lower * factors),
+        row_upper=_floor(matrix.row_upper * factors),
+        lower=-_floor(-matrix.lower),
+        upper=_floor(matrix.upper),
+    )
+    whole = _with_implied_bounds(whole)
+    reach = np.maximum(np.abs(whole.lower), np.abs(whole.upper))
+    refuse(reach >= _EXACT, columns, "variable", "has no bounds, and its rows imply none")
+    sizes = np.abs(whole.coefficients)
+    sums = np.bincount(matrix.entry_rows, sizes * reach[whole.indices], len(places))
+    sums[matrix.entry_rows[sizes >= _EXACT]] = np.inf
+    refuse(sums >= _LARGEST_SUM, rows, "row", "is too large for 64-bit integers")
+    return whole, scale
+
+
+def _places(numbers: Vector) -> NDArray[np.int64]:
+    """A few units in the last place are float rounding, as in 0.1 * 3."""
+    places = np.zeros(len(numbers), np.int64)
+    open_ = np.flatnonzero(numbers != np.round(numbers))
+    for count in range(1, _PLACES + 2):
+        places[open_] = count
+        scaled = numbers[open_] * 10.0**count
+        exact = np.abs(scaled - np.round(scaled)) <= 2 * np.spacing(np.abs(scaled))
+        open_ = open_[~exact | (np.abs(scaled) > 1e12)]
+    return places
+
+
+def _floor(numbers: Vector) -> Vector:
+    play = np.minimum(1e-9 + 1e-15 * np.abs(numbers), 0.01)
+    return np.asarray(np.floor(numbers + play))
+
+
+def _with_implied_bounds(matrix: Matrix) -> Matrix:
+    """Infinite bounds are replaced by those that the rows imply."""
+    lower, upper = matrix.lower, matrix.upper
+    rows, columns = matrix.entry_rows, matrix.indices
+    for _ in range(_ROUNDS):
+        if np.isfinite(lower).all() and np.isfinite(upper).all():
+            break
+        implied_lower, implied_upper = lower.copy(), upper.copy()
+        for sign, sides in ((1, matrix.row_upper), (-1, -matrix.row_lower)):
+            rates = sign * matrix.coefficients
+            least = rates * np.where(rates > 0, lower[columns], upper[columns])
+            endless = ~np.isfinite(least)
+            least[endless] = 0
+            others = np.bincount(rows, least, len(sides))[rows] - least
+            known = np.bincount(rows, endless, len(sides))[rows] == endless
+            limits = (sides[rows] - others) / rates
+            up, down = known & (rates > 0), known & (rates < 0)
+            np.minimum.at(implied_upper, columns[up], np.ceil(limits[up]))
+            np.maximum.at(implied_lower, columns[down], np.floor(limits[down]))
+        lower = np.where(np.isfinite(lower), lower, implied_lower)
+        upper = np.where(np.isfinite(upper), upper, implied_upper)
+    return dataclasses.replace(matrix, lower=lower, upper=upper)
