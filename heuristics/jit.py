@@ -1,7 +1,10 @@
 """Compiling kernels with Numba, with a cache that cannot go stale and need not be writable."""
 
+import contextlib
 import hashlib
 import os
+import pickle
+import sys
 import tempfile
 import threading
 from collections.abc import Callable
@@ -10,6 +13,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.serialize import dumps
+
+from preheat.instances.errors import InputError
+from preheat.instances.output import write_atomically
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _configuring = threading.Lock()
@@ -29,22 +36,54 @@ def kernel(function: _Function) -> _Function:
     )
     if root := _cache_root():
         # Numba watches only the kernel's own file; the folder's name covers all it imports.
-        with _configuring:
+        folder = root / _fingerprint(function)
+        with _configuring, contextlib.suppress(RuntimeError):  # Numba cannot make the folder
             before = numba.config.CACHE_DIR
-            numba.config.CACHE_DIR = str(root / _fingerprint(function))
+            numba.config.CACHE_DIR = str(folder)
             try:
                 compiled.enable_caching()
             finally:
                 numba.config.CACHE_DIR = before
-        _load_without_compiler(compiled._cache)
+            _adapt(compiled._cache, _KernelFiles(folder, function))
     return cast(_Function, compiled)
 
 
-def _load_without_compiler(cache: Any) -> None:
-    """Numba sets up its whole compiler before it reads a cached kernel, which takes half a second.
+class _KernelFiles:
+    """One file for each signature and processor.
 
-    Kernels that allocate nothing need none of it.
+    Numba's own files are numbered and listed in an index. Two first runs can give one number to
+    different code, and a damaged file fails every later run.
     """
+
+    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
+        self._folder, self._name = folder, function.__name__
+        self._origin = function.__module__, function.__qualname__, numba.__version__, sys.version
+
+    def load(self, key: object) -> object:
+        try:
+            stored_key, code = pickle.loads(self._path(key).read_bytes())
+        except Exception:  # missing or damaged: it is compiled again
+            return None
+        return code if stored_key == key else None
+
+    def save(self, key: object, code: object) -> None:
+        write_atomically(self._path(key), dumps((key, code)))
+
+    def _path(self, key: object) -> Path:
+        digest = hashlib.sha256(repr((self._origin, key)).encode()).hexdigest()
+        return self._folder / f"{self._name}-{digest[:16]}.nbc"
+
+
+def _adapt(cache: Any, files: _KernelFiles) -> None:
+    save = cache.save_overload
+
+    def save_if_there_is_room(signature: object, code: object) -> None:
+        with contextlib.suppress(OSError, InputError):
+            save(signature, code)
+
+    cache._cache_file, cache.save_overload = files, save_if_there_is_room
+    # Numba sets up its whole compiler before it reads a cached kernel, which takes half a second.
+    # Kernels that allocate nothing need none of it.
     if hasattr(cache, "_load_overload"):
         cache.load_overload = cache._load_overload
 

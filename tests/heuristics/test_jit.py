@@ -1,3 +1,4 @@
+import errno
 import os
 import subprocess
 import sys
@@ -25,3 +26,39 @@ def test_kernels_run_where_no_folder_is_writable(monkeypatch):
 
     monkeypatch.setattr(jit.tempfile, "TemporaryFile", refuse)
     assert jit.kernel(lambda x: x + 1)(1) == 2
+
+
+def test_two_first_runs_fill_one_cache_and_a_damaged_file_is_replaced(tmp_path, write):
+    write(f"{HEADER}@kernel\ndef twice(x): return x + x\n", "shared.py")
+    code = "import sys; from shared import twice; print(flush=True); sys.stdin.read()\n"
+    code += "print([twice(x) for x in eval(sys.argv[1])], len(twice.stats.cache_hits))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "the caché")}
+
+    def run_together(*arguments):
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        runs = [
+            subprocess.Popen(
+                [sys.executable, "-c", code, a], cwd=tmp_path, env=environment, **pipes
+            )
+            for a in arguments
+        ]
+        for run in runs:
+            run.stdout.readline()
+        for run in runs:
+            run.stdin.close()
+        return [(run.stdout.read().strip(), run.wait()) for run in runs]
+
+    first = run_together("1, 1j", "0.25, 1j")
+    assert [(out[:-2], status) for out, status in first] == [("[2, 2j]", 0), ("[0.5, 2j]", 0)]
+    os.truncate(min(tmp_path.rglob("*.nbc")), 100)
+    assert run_together("1, 0.25, 1j") == [("[2, 0.5, 2j] 2", 0)]
+
+
+def test_kernels_run_when_the_cache_s_disk_is_full(tmp_path, monkeypatch):
+    def refuse(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(os, "fsync", refuse)
+    assert jit.kernel(lambda x: x + 1)(1) == 2
+    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
