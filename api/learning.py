@@ -1,5 +1,6 @@
 """Learning rules and scoring them: what `preheat learn` and RuleClassifier share."""
 
+import threading
 import time
 import warnings
 from collections.abc import Collection, Mapping
@@ -47,6 +48,7 @@ class Options:
 class Fit:
     rules: RuleSet
     literal_price: float | None
+    cut_short: bool
 
 
 def without_identifiers(examples: Examples, keep: Collection[str]) -> tuple[Examples, list[str]]:
@@ -69,7 +71,24 @@ def require_learnable(examples: Examples) -> None:
         raise examples.error(f"no column is left to learn {target!r} from")
 
 
-def fit(examples: Examples, options: Options, on_step: "OnStep | None" = None) -> Fit:
+def fit(
+    examples: Examples,
+    options: Options,
+    on_step: "OnStep | None" = None,
+    stop: threading.Event | None = None,
+) -> Fit:
+    """Setting `stop` returns the best rules so far."""
+    stop = stop or threading.Event()
+    fitted = _fit(examples, options, on_step, stop)
+    if fitted.cut_short and not stop.is_set():
+        note = "the time limit cut the search short; more time may give better rules"
+        warnings.warn(note, InputWarning, stacklevel=3)
+    return fitted
+
+
+def _fit(
+    examples: Examples, options: Options, on_step: "OnStep | None", stop: threading.Event
+) -> Fit:
     weights, first, price = _weights(examples, options.class_weight), None, None
     if options.positive is not None:
         first = _class_index(examples, options.positive)
@@ -77,39 +96,47 @@ def fit(examples: Examples, options: Options, on_step: "OnStep | None" = None) -
     if options.method:
         from preheat.bridge.separation import Separator
 
-        separator = Separator(examples, options.method, options.seed, on_step)
+        separator = Separator(examples, options.method, options.seed, on_step, stop)
         terms = settle_thresholds(separator.separate(first, options.time_limit), examples, weights)
         cut_short = separator.cut_short
     else:
-        learner = Learner(examples, weights, first, options.seed)
+        learner = Learner(examples, weights, first, options.seed, stop)
         terms, price = learner.learn(options.literal_price, options.time_limit)
         cut_short = learner.cut_short
-    if cut_short:
-        note = "the time limit cut the search short; more time may give better rules"
-        warnings.warn(note, InputWarning, stacklevel=3)
-    return Fit(RuleSet.of(terms, examples, weights), price)
+    return Fit(RuleSet.of(terms, examples, weights), price, cut_short)
 
 
-def cross_validate(examples: Examples, options: Options, folds: int) -> Score | None:
-    """Score rules that were learned anew without each fold. The folds share the time limit."""
+def cross_validate(
+    examples: Examples, options: Options, folds: int, stop: threading.Event
+) -> Score | None:
+    """Score rules that were learned anew without each fold. The folds share the time limit.
+
+    Rules that `stop` cut short would mislead, so there is then no score.
+    """
+    deadline = time.monotonic() + options.time_limit
+    folds = min(folds, int(examples.class_sizes().max()))
+    if folds < 2 or stop.is_set():
+        return None
     from sklearn.model_selection import StratifiedKFold
 
-    folds = min(folds, int(examples.class_sizes().max()))
-    if folds < 2:
-        return None
     with warnings.catch_warnings(action="ignore"):  # that a class has fewer rows than folds
         splitter = StratifiedKFold(folds, shuffle=True, random_state=options.seed)
         parts = list(splitter.split(examples.labels, examples.labels))
     protocol = f"{folds}-fold cross-validation"
     if len(examples) >= _ONE_FOLD_SUFFICES:
         parts, protocol = parts[:1], f"{len(parts[0][1]):,} held-out rows"
-    deadline = time.monotonic() + options.time_limit
-    actual, predicted = [], []
+    actual, predicted, cut_short = [], [], False
     for done, (training, held_out) in enumerate(parts):
         seconds = max(0.0, deadline - time.monotonic()) / (len(parts) - done)
-        rules = fit(examples.take(training), replace(options, time_limit=seconds)).rules
+        fold = _fit(examples.take(training), replace(options, time_limit=seconds), None, stop)
+        if stop.is_set():
+            return None
         actual.append(examples.labels[held_out])
-        predicted.append(rules.predict(examples.take(held_out).columns, len(held_out)))
+        predicted.append(fold.rules.predict(examples.take(held_out).columns, len(held_out)))
+        cut_short |= fold.cut_short
+    if cut_short:
+        note = "the time limit cut the folds short; more time may give another score"
+        warnings.warn(note, InputWarning, stacklevel=2)
     return Score.of(protocol, examples.classes, np.concatenate(actual), np.concatenate(predicted))
 
 

@@ -1,8 +1,9 @@
 """Exact rules (thesis 2.1): each term is a solution of one MinCostSAT instance."""
 
+import functools
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -13,6 +14,7 @@ from preheat.bridge.problems import problem_named
 from preheat.bridge.race import Race
 from preheat.bridge.result import Result
 from preheat.bridge.settings import make_settings, parse_method
+from preheat.heuristics.rules.greedy import cover, irredundant, packed
 from preheat.instances.mincostsat.instance import MinCostSat, costing_each
 from preheat.instances.mincostsat.separation import separation_instance
 from preheat.instances.rules.columns import Examples, Mask
@@ -23,13 +25,22 @@ OnStep: TypeAlias = Callable[[MinCostSat, Result], None]
 _MAX_CELLS = 5_000_000  # rows times features; a step has about as many clauses
 _STEP_SHARE = 0.05  # of the time limit
 _START_UP_SECONDS = 4.0  # for the solver's process, which the later steps reuse
+_SECONDS_A_CELL = 3e-7  # what a step takes, for each row and literal, before it can search
 _CONFLICTS_NAMED = 5
 
 
 class Separator:
     """Literal i says that feature i is 1, and literal n + i that it is -1, as in the model."""
 
-    def __init__(self, examples: Examples, method: str, seed: int, on_step: OnStep | None) -> None:
+    def __init__(
+        self,
+        examples: Examples,
+        method: str,
+        seed: int,
+        on_step: OnStep | None,
+        stop: threading.Event,
+    ) -> None:
+        self._began, self._stop = time.monotonic(), stop
         self._examples, self._method, self._seed, self._on_step = examples, method, seed, on_step
         self._problem = problem_named("mincostsat")
         self._uses_solver = parse_method(self._problem, method).formulation is not None
@@ -45,32 +56,46 @@ class Separator:
         self._holds: Mask = np.array(holds, np.bool_).reshape(-1, len(examples)).T
         self.cut_short = False
 
+    @property
+    def _seconds(self) -> float:
+        """Since it was made, without compiling and without what `on_step` does."""
+        return time.monotonic() - self._began
+
     def separate(self, first: int | None, seconds: float) -> list[Term]:
         """Terms that fit every row; the last is the default. Once time is up they come greedily."""
-        self._step_seconds, self._seconds_left = _STEP_SHARE * seconds, seconds
+        self._step_seconds = _STEP_SHARE * seconds
         sizes = self._examples.class_sizes()
         left = [label for label in np.argsort(sizes, kind="stable").tolist() if sizes[label]]
         terms: list[Term] = []
         while len(left) > 1:
-            label = self._next_class([first] if first is not None and first in left else left, left)
+            candidates = self._separable([c for c in left if c == first] or left, left)
+            before = self._seconds
+            greedy = {label: list(cover(*self._records(label, left))) for label in candidates}
+            label = min(greedy, key=lambda candidate: sum(map(len, greedy[candidate])))
+            # The steps leave time to finish this class greedily, and to try two of each later one.
+            one_cover = (self._seconds - before) / len(greedy)
+            self._last_step = seconds - one_cover * (2 * len(left) - 3)
             positive, negative = self._records(label, left)
-            for term in _irredundant(list(_cover(positive, negative, self._solve)), positive):
+            found = greedy[label]
+            if self._seconds_for(positive, negative):
+                found = list(cover(positive, negative, functools.partial(self._solve, negative)))
+            for term in irredundant(found, positive):
                 terms.append((label, tuple(self._conditions[literal] for literal in term)))
             left.remove(label)
         return [*terms, (left[0], ())]
 
-    def _next_class(self, candidates: list[int], left: list[int]) -> int:
-        """Of the two rarest classes that can be separated, the one with the shorter greedy DNF."""
+    def _separable(self, candidates: list[int], left: list[int]) -> list[int]:
+        """The first two that can be separated from the other classes left."""
         conflicts, separable = [], []
         for label in candidates:
             conflicts.append(self._conflicts(label, left))
             if not conflicts[-1]:
                 separable.append(label)
             if len(separable) == 2:
-                return min(separable, key=lambda c: sum(map(len, _cover(*self._records(c, left)))))
+                break
         if not separable:
             raise self._examples.error(self._describe(min(conflicts, key=len)))
-        return separable[0]
+        return separable
 
     def _records(self, label: int, classes: list[int]) -> tuple[Mask, Mask]:
         own, others = self._rows(label, classes)
@@ -84,12 +109,12 @@ class Separator:
     def _conflicts(self, label: int, classes: list[int]) -> list[tuple[int, int]]:
         """The rows of the class that are nested in a row of another, each with that row."""
         own, others = self._rows(label, classes)
-        packed = np.packbits(self._holds, axis=1)
-        failing = ~packed[others]
+        bits = packed(self._holds)
+        failing = ~bits[others]
         return [
             (row, int(others[nested.argmax()]))
             for row in own.tolist()
-            if (nested := ~(failing & packed[row]).any(axis=1)).any()
+            if (nested := ~(failing & bits[row]).any(axis=1)).any()
         ]
 
     def _describe(self, conflicts: list[tuple[int, int]]) -> str:
@@ -109,24 +134,28 @@ class Separator:
             "all that is known of the first also holds for the second. The default mode allows that"
         )
 
-    def _solve(self, positive: Mask, negative: Mask, start: list[int]) -> list[int]:
-        if self._seconds_left <= 0:
+    def _seconds_for(self, positive: Mask, negative: Mask) -> float:
+        """How long a step on these records may search; 0 where there is no time for one."""
+        left = self._last_step - self._seconds - _SECONDS_A_CELL * (positive.size + negative.size)
+        if left <= 0 or self._stop.is_set():
             self.cut_short = True
+            return 0.0
+        return min(left, self._step_seconds + (_START_UP_SECONDS if self._solver_is_cold else 0.0))
+
+    def _solve(self, negative: Mask, positive: Mask, start: list[int]) -> list[int]:
+        if not (seconds := self._seconds_for(positive, negative)):
             return start
-        literals, started = len(self._conditions), time.monotonic()
-        instance = step_instance(positive, negative)
-        building = time.monotonic() - started
+        literals, instance = len(self._conditions), step_instance(positive, negative)
         given_up = literals + np.flatnonzero(~positive[:, start].all(axis=1))
-        start_up = _START_UP_SECONDS if self._solver_is_cold else 0.0
-        seconds = min(self._step_seconds + start_up, self._seconds_left)
         settings = make_settings(self._problem, self._method, seconds, self._seed, None, None, {})
         first = {"true": sorted(variable + 1 for variable in start + given_up.tolist())}
-        result = Race(self._problem, instance, settings).run(first, None, threading.Event())
-        self._seconds_left -= building + result.seconds  # which leaves out compiling
+        started = time.monotonic()
+        result = Race(self._problem, instance, settings).run(first, None, self._stop)
         ran_or_was_skipped = result.details["solver_runs"] or result.details["notes"]
         self._solver_is_cold = self._uses_solver and not ran_or_was_skipped
         if self._on_step:
             self._on_step(instance, result)
+        self._began += time.monotonic() - started - result.seconds
         true = (result.solution or first)["true"]
         return [variable - 1 for variable in true if variable <= literals]
 
@@ -142,45 +171,3 @@ def step_instance(positive: Mask, negative: Mask) -> MinCostSat:
     literals = positive.shape[1]
     weights = np.repeat([1, literals // 2 + 1], [literals, len(positive)]).astype(np.uint64)
     return replace(plain, soft=costing_each(len(weights)), weights=weights)
-
-
-def _cover(
-    positive: Mask,
-    negative: Mask,
-    improve: Callable[[Mask, Mask, list[int]], list[int]] | None = None,
-) -> Iterator[list[int]]:
-    while len(positive):
-        term = _greedy_term(positive, negative)
-        term = _shortened(improve(positive, negative, term) if improve else term, negative)
-        positive = positive[~positive[:, term].all(axis=1)]
-        yield term
-
-
-def _greedy_term(positive: Mask, negative: Mask) -> list[int]:
-    """A term for the first positive record, so that every step makes progress."""
-    term, usable = [], positive[0]
-    while len(negative):
-        kept, admitted = positive.sum(axis=0), negative.sum(axis=0)
-        precision = (kept + 1) / (kept + admitted + 1)
-        gain = kept * np.log(precision * (1 + len(negative) / len(positive)))
-        term.append(int(np.where(usable & (admitted < len(negative)), gain, -np.inf).argmax()))
-        positive, negative = positive[positive[:, term[-1]]], negative[negative[:, term[-1]]]
-    return term
-
-
-def _shortened(term: list[int], negative: Mask) -> list[int]:
-    for literal in list(term):
-        rest = [other for other in term if other != literal]
-        if not negative[:, rest].all(axis=1).any():
-            term = rest
-    return term
-
-
-def _irredundant(terms: list[list[int]], positive: Mask) -> Iterator[list[int]]:
-    covers = [positive[:, term].all(axis=1) for term in terms]
-    times_covered = np.sum(covers, axis=0)
-    for term, cover in sorted(zip(terms, covers, strict=True), key=lambda pair: -len(pair[0])):
-        if (times_covered[cover] > 1).all():
-            times_covered -= cover
-        else:
-            yield term

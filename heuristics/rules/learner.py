@@ -1,6 +1,7 @@
 """The default learner: choose the price of a literal on held-out rows, then fit all rows."""
 
 import math
+import threading
 import time
 
 import numpy as np
@@ -29,8 +30,15 @@ _FINAL_EFFORT = 20
 class Learner:
     """Work is counted in scans, so the rules depend on the seed alone while time lasts."""
 
-    def __init__(self, examples: Examples, weights: Floats, first: int | None, seed: int) -> None:
-        self._examples, self._first, self._seed = examples, first, seed
+    def __init__(
+        self,
+        examples: Examples,
+        weights: Floats,
+        first: int | None,
+        seed: int,
+        stop: threading.Event,
+    ) -> None:
+        self._examples, self._first, self._seed, self._stop = examples, first, seed, stop
         self._weights = weights / weights[examples.labels].mean()
         self._splits = {
             name: splits(column, examples.labels, _THRESHOLDS, _CATEGORIES)
@@ -56,7 +64,7 @@ class Learner:
         best = min(fits, key=lambda fit: fit[1])[0]
         terms = self._settled(self._fit(best, price, _FINAL_EFFORT * self._scans, deadline)[0])
         moved = [c for _, conditions in terms for c in conditions if c.is_threshold]
-        if moved and time.monotonic() < deadline:
+        if moved and not self._search.is_over(deadline):
             # With exact thresholds at hand, what made up for the coarse ones can go.
             for condition in moved:
                 split = threshold_split(condition.column, float(condition.value or 0))
@@ -65,7 +73,7 @@ class Learner:
             self._search = self._new_search()
             start = self._search.start(terms)
             terms = self._settled(self._fit(start, price, 2 * self._scans, deadline)[0])
-        self.cut_short |= time.monotonic() >= deadline
+        self.cut_short |= self._search.is_over(deadline)
         return terms, price
 
     def _choose_price(self, deadline: float) -> tuple[float, list[RuleList]]:
@@ -86,7 +94,7 @@ class Learner:
             size = sum(rules.size for rules in lists) / len(lists)
             if (loss := errors + bar * size) < best_loss:
                 best_loss, best_size, best = loss, size, (price, lists)
-            self.cut_short = time.monotonic() >= deadline
+            self.cut_short = search.is_over(deadline)
             if self.cut_short or size > 2 * best_size + _HOPELESS_LITERALS:
                 break
         return best
@@ -107,7 +115,7 @@ class Learner:
         cautious = self._weights * np.maximum((mass / mass.max()) ** 0.25, 1 / _CAUTION)
         encoding = Encoding(self._examples, self._splits, cautious)
         rare_first = [label for label in np.argsort(sizes, kind="stable").tolist() if sizes[label]]
-        return ListSearch(encoding, rare_first, self._first, random_stream(self._seed))
+        return ListSearch(encoding, rare_first, self._first, random_stream(self._seed), self._stop)
 
     def _fit(
         self, start: RuleList, price: float, scans: int, deadline: float

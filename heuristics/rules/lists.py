@@ -1,5 +1,6 @@
 """Rule lists: one DNF after another, each for one class against the classes that follow."""
 
+import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,10 +32,17 @@ class RuleList:
 
 
 class ListSearch:
-    def __init__(self, encoding: Encoding, classes: list[int], first: int | None, stream: Random):
+    def __init__(
+        self,
+        encoding: Encoding,
+        classes: list[int],
+        first: int | None,
+        stream: Random,
+        stop: threading.Event,
+    ) -> None:
         """`classes` go from rare to common; `first`, if any, has to lead the list."""
         self.encoding = encoding
-        self._classes, self._first, self._stream = classes, first, stream
+        self._classes, self._first, self._stream, self._stop = classes, first, stream, stop
         self._scratch = scratch_for(encoding.literals)
         self.rows = encoding.all_rows()
         counted = int((encoding.literals.unknown < 0).sum())
@@ -82,9 +90,12 @@ class ListSearch:
             wrong |= covered
         return self.encoding.class_counts(wrong)
 
+    def is_over(self, deadline: float) -> bool:
+        return self._stop.is_set() or time.monotonic() >= deadline
+
     def _search(self, task: Task, dnf: Dnf, scans: int, deadline: float) -> float:
         while True:
-            now = min(scans, self._slice) if time.monotonic() < deadline else 0
+            now = 0 if self.is_over(deadline) else min(scans, self._slice)
             cost = search(task, self._scratch, dnf, now)
             scans -= now
             if not (scans and now):

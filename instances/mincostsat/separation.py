@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from preheat.instances.base import Solution
 from preheat.instances.errors import InputError
 from preheat.instances.mincostsat.dimacs import write_wcnf
-from preheat.instances.mincostsat.instance import MinCostSat
+from preheat.instances.mincostsat.instance import Clauses, MinCostSat
 
 # Records of each class and features are those of the thesis's Table 2.1. It gives no formulas,
 # only that B's and D's are the more complex.
@@ -36,15 +36,31 @@ def separation_instance(positive: NDArray[np.int8], negative: NDArray[np.int8]) 
     """
     features = positive.shape[1]
 
-    def contradicted_by(record: NDArray[np.int8]) -> list[int]:
-        return list((np.flatnonzero(np.concatenate((record != 1, record != -1))) + 1).tolist())
+    def contradicted(records: NDArray[np.int8]) -> tuple[NDArray[np.intp], ...]:
+        """The records' indices, and with each the index of a literal that it contradicts."""
+        return np.nonzero(np.hstack((records != 1, records != -1)))
 
-    clauses = [[-i, -(features + i)] for i in range(1, features + 1)]
-    clauses += [contradicted_by(record) for record in negative]
-    given_up = range(2 * features + 1, 2 * features + len(positive) + 1)
-    for variable, record in zip(given_up, positive, strict=True):
-        clauses += [[-literal, variable] for literal in contradicted_by(record)]
-    return MinCostSat.from_clauses(clauses, dict.fromkeys(given_up, 1), name="separation")
+    wants = np.arange(1, features + 1)
+    excluded, excluding = contradicted(negative)
+    lost, losing = contradicted(positive)
+    given_up = 2 * features + 1 + np.arange(len(positive))
+    literals = (
+        np.column_stack((-wants, -wants - features)).ravel(),
+        excluding + 1,
+        np.column_stack((-losing - 1, given_up[lost])).ravel(),
+    )
+    sizes = (
+        np.full(features, 2),
+        np.bincount(excluded, minlength=len(negative)),
+        np.full(len(lost), 2),
+    )
+    return MinCostSat(
+        2 * features + len(positive),
+        Clauses(np.cumsum(np.concatenate(([0], *sizes))), np.concatenate(literals, dtype=np.int32)),
+        Clauses(np.arange(len(positive) + 1), -given_up.astype(np.int32)),
+        np.ones(len(positive), np.uint64),
+        name="separation",
+    )
 
 
 def plant(seed: int, records: int, features: int, terms: int, literals: int) -> Separation:
