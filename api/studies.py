@@ -64,6 +64,8 @@ def compare(
     for entrant in entrants:  # before the files, which may take long to read
         entrant.settings(binding, 0, threads, None)
     out = None if out is None else Path(out)
+    if out and reference:
+        folder.require_apart(out, Path(reference))
     collected = collect_cases(binding, given, reference, options, out)
     planned = plan.plan_runs(binding, collected, entrants, seeds, threads, pattern)
     stop = stop or threading.Event()

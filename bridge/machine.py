@@ -15,12 +15,18 @@ def available_cores() -> int:
 
 
 def memory_bytes() -> float:
-    """Physical memory, or a container's limit where that is lower."""
+    """Physical memory, or a container's or this process's limit where that is lower."""
     limit = math.inf
     with contextlib.suppress(AttributeError, ValueError, OSError):
         limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    with contextlib.suppress(ValueError, OSError):
-        limit = min(limit, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    for file in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(ValueError, OSError):
+            limit = min(limit, int(Path("/sys/fs/cgroup", file).read_text()))
+    with contextlib.suppress(ImportError):
+        import resource
+
+        if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
+            limit = min(limit, allowed)
     return limit
 
 

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import weakref
+from pathlib import Path
 
 from preheat.bridge.messages import Failed, Ready
 
@@ -17,7 +18,7 @@ _IDLE_SECONDS = 20
 
 def start_python(*arguments: str) -> subprocess.Popen[bytes]:
     """A child on two pipes that imports what this process does, and starts no BLAS threads."""
-    return subprocess.Popen(
+    child = subprocess.Popen(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -27,6 +28,17 @@ def start_python(*arguments: str) -> subprocess.Popen[bytes]:
         | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
     )
+    # When memory runs out, Linux shall end the child, and not the holder of the best solution.
+    with contextlib.suppress(OSError):
+        Path(f"/proc/{child.pid}/oom_score_adj").write_text("1000")
+    return child
+
+
+def ending(status: int) -> str:
+    """How a child ended that should not have."""
+    if status >= 0:
+        return f"ended with status {status}"
+    return f"was killed by signal {-status}" + ", perhaps for lack of memory" * (status == -9)
 
 
 class SolverProcess:
@@ -64,9 +76,7 @@ class SolverProcess:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout:
             while True:
                 self.inbox.put(pickle.load(self._process.stdout))
-        code = self._process.wait()
-        ending = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
-        self.inbox.put(Failed(f"its process {ending}"))
+        self.inbox.put(Failed(f"its process {ending(self._process.wait())}"))
 
     def _write(self) -> None:
         assert self._process.stdin

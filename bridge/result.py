@@ -1,6 +1,7 @@
 """What a run returns, and its JSON file."""
 
 import dataclasses
+import itertools
 import json
 import os
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from preheat.instances.output import write_atomically
 from preheat.instances.source import Source, open_source
 
 FORMAT = 1
+MAX_NESTING = 100
 
 
 class Status(StrEnum):
@@ -110,14 +112,29 @@ class Result:
 
 def parse_json(source: Source, newest: int = FORMAT) -> dict[str, Any]:
     """The object in a JSON file, unless a later release wrote it in a newer format."""
+    too_deep = f"the JSON is nested deeper than the limit of {MAX_NESTING}"
     try:
         stored = json.loads(source.text)
     except json.JSONDecodeError as error:
         raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
-    except (RecursionError, ValueError):
-        raise source.error("the JSON is nested too deeply or holds too long a number") from None
+    except RecursionError:
+        raise source.error(too_deep) from None
+    except ValueError:
+        raise source.error("the JSON holds too long a number") from None
     if not isinstance(stored, dict):
         raise source.error("expected a JSON object", 1)
-    if stored.get("format", newest) != newest:
-        raise source.error(f"has format {stored['format']}; this release reads format {newest}")
+    if (found := stored.get("format", newest)) != newest:
+        advice = "; upgrade preheat" if isinstance(found, int) and found > newest else ""
+        raise source.error(f"has format {found!r:.40}; this release reads format {newest}{advice}")
+    if _nesting(stored) > MAX_NESTING:
+        raise source.error(too_deep)
     return stored
+
+
+def _nesting(stored: dict[str, Any]) -> int:
+    depth, level = 0, list[Any]([stored])
+    while level:
+        members = (outer.values() if isinstance(outer, dict) else outer for outer in level)
+        level = [inner for inner in itertools.chain(*members) if type(inner) in (dict, list)]
+        depth += 1
+    return depth

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_LISTED = 60
+
 
 class InputError(ValueError):
     """A file, value or name that cannot be used. The message names file, line and cause."""
@@ -28,6 +30,8 @@ def located(cause: str, file: str | None, line: int | None) -> str:
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     names = list(known)
-    close = difflib.get_close_matches(name, names, n=1)
-    hint = f"did you mean {close[0]!r}? " if close else ""
-    return InputError(f"unknown {kind} {name!r}; {hint}choose from: {', '.join(names) or 'none'}")
+    by_spelling = {known_name.casefold(): known_name for known_name in names}
+    close = difflib.get_close_matches(name.casefold(), by_spelling, n=1)
+    hint = f"did you mean {by_spelling[close[0]]!r}? " if close else ""
+    listed = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
+    return InputError(f"unknown {kind} {name!r}; {hint}choose from: {listed or 'none'}")

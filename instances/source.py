@@ -1,22 +1,18 @@
 """The one way in which input files are opened: unpacked, decoded and split into lines."""
 
-import bz2
-import codecs
-import gzip
 import hashlib
-import io
-import lzma
 import os
 import re
 import warnings
-import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from preheat.instances.decoding import decode
 from preheat.instances.errors import InputError, InputWarning, located
+from preheat.instances.unpacking import read_stored, unpack
 
-MAX_BYTES = 1 << 29
+_OTHER_ARCHIVES = re.compile(rb"PK\x03\x04|7z\xbc\xaf|\x28\xb5\x2f\xfd|(?s:.{257})ustar[ \0]")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,40}")
 
 
@@ -30,9 +26,7 @@ class Source:
 
     @property
     def name(self) -> str:
-        """The file's name without its endings; `data.27` keeps its number."""
-        unpacked = re.sub(r"\.(gz|xz|bz2)$", "", Path(self.path).name)
-        return re.sub(r"(?<=.)\.[A-Za-z]{1,4}$", "", unpacked)
+        return name_of(self.path)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line that is not blank, trimmed, with its number."""
@@ -70,6 +64,11 @@ class Source:
         if found > declared:
             self.warn(f"{mismatch}; all are used", self.last_line)
 
+    def check_highest(self, what: str, declared: int, found: int, line: int | None) -> None:
+        """A header that allows for too few numbered items loses nothing."""
+        if found > declared:
+            self.warn(f"the header declares {declared} {what}, but the file uses {found}", line)
+
 
 @dataclass(frozen=True)
 class Content:
@@ -80,11 +79,9 @@ class Content:
     sha256: str
 
     def as_source(self) -> Source:
-        text = _decode(self.data).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-        if "\0" in text:
-            line = text.count("\n", 0, text.index("\0")) + 1
-            raise InputError("holds a NUL byte, so it is not a text file", self.path, line)
-        return Source(self.path, text, self.sha256)
+        if _OTHER_ARCHIVES.match(self.data):
+            raise InputError("is an archive other than gzip, xz or bzip2; unpack it", self.path)
+        return Source(self.path, decode(self.data, self.path), self.sha256)
 
 
 def open_source(path: str | os.PathLike[str]) -> Source:
@@ -93,39 +90,13 @@ def open_source(path: str | os.PathLike[str]) -> Source:
 
 def open_content(path: str | os.PathLike[str]) -> Content:
     shown = os.fspath(path)
-    try:
-        with open(path, "rb") as file:
-            stored = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", shown) from None
-    try:
-        content = _unpack(stored)
-    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-        raise InputError(f"the archive is damaged or cut off ({error})", shown) from None
-    if max(len(stored), len(content)) > MAX_BYTES:
-        raise InputError(f"holds more than the limit of {MAX_BYTES >> 20} MiB", shown)
-    return Content(shown, content, hashlib.sha256(stored).hexdigest())
+    stored = read_stored(shown)
+    return Content(shown, unpack(stored, shown), hashlib.sha256(stored).hexdigest())
 
 
-def _unpack(stored: bytes) -> bytes:
-    stream = io.BytesIO(stored)
-    if stored.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=stream).read(MAX_BYTES + 1)
-    if stored.startswith(b"\xfd7zXZ\0"):
-        return lzma.LZMAFile(stream).read(MAX_BYTES + 1)
-    if stored.startswith(b"BZh"):
-        return bz2.BZ2File(stream).read(MAX_BYTES + 1)
-    return stored
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("utf-8-sig", errors="replace")
-    # A stray byte must not garble every accent in a file that is otherwise UTF-8.
-    stray = text.count("\ufffd")
-    accents = len(text) - len(text.encode("ascii", errors="ignore")) - stray
-    return text if accents > stray else content.decode("cp1252", errors="replace")
+def name_of(path: str | os.PathLike[str]) -> str:
+    """A file's name without its endings; `data.27` keeps its number."""
+    unpacked = re.sub(r"(?i)\.(gz|xz|bz2)$", "", Path(path).name)
+    name = re.sub(r"(?i)(?<=.)\.((clq|col)\.b|graphml|[a-z]{1,4})$", "", unpacked)
+    # Whatever the locale, and with no bytes that could be neither printed nor drawn.
+    return os.fsencode(name).decode(errors="replace")

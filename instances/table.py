@@ -8,6 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 from preheat.instances.errors import InputError, unknown_name
@@ -16,6 +17,7 @@ from preheat.instances.source import Source
 Row: TypeAlias = tuple[str, ...]
 Record: TypeAlias = tuple[int, Row]  # a row that is not empty, and the line where it starts
 
+MAX_CELLS = 50_000_000  # where a format leaves empty cells out, and a small file can span many
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 _SAMPLE_ROWS = 200
 _NUMBER = (
@@ -49,9 +51,8 @@ class Table:
 
     def column(self, name: str) -> int:
         """The index of the column with this name, in another letter case if need be."""
-        found = [i for i, title in enumerate(self.header) if title == name] or [
-            i for i, title in enumerate(self.header) if title.casefold() == name.casefold()
-        ]
+        alike = self._by_title.get(name.casefold(), [])
+        found = [index for index in alike if self.header[index] == name] or alike
         if len(found) == 1:
             return found[0]
         unknown = unknown_name("column", name, self.header).cause
@@ -72,6 +73,13 @@ class Table:
             raise self._error(column, huge, "is too large")
         return [values.get(cell, math.nan) for cell in cells]
 
+    @cached_property
+    def _by_title(self) -> dict[str, list[int]]:
+        columns: dict[str, list[int]] = {}
+        for index, title in enumerate(self.header):
+            columns.setdefault(title.casefold(), []).append(index)
+        return columns
+
     def _decimal_mark(self, column: int, written: list[str]) -> str:
         no_point, no_comma = (
             next(itertools.filterfalse(_WITH_MARK[mark].fullmatch, written), None) for mark in ".,"
@@ -87,7 +95,7 @@ class Table:
         marked = next((cell for cell in written if "," in cell or "." in cell), None)
         if marked is None:
             return "."
-        commas, points = (self._shows_mark(mark) for mark in ",.")
+        commas, points = (mark in self._marks_shown for mark in ",.")
         if "," in marked and not points and (commas or self.delimiter == ";"):
             return ","
         if not any("," in cell for cell in written) and not commas:
@@ -95,11 +103,12 @@ class Table:
         doubt = "may have decimals or thousands; save it without thousands separators"
         raise self._error(column, marked, doubt)
 
-    def _shows_mark(self, mark: str) -> bool:
-        """Whether one of the first rows has a number that only this decimal mark explains."""
-        other = _WITH_MARK["," if mark == "." else "."]
-        cells = itertools.chain.from_iterable(self.rows[:_SAMPLE_ROWS])
-        return any(_WITH_MARK[mark].fullmatch(c) and not other.fullmatch(c) for c in cells)
+    @cached_property
+    def _marks_shown(self) -> set[str]:
+        """The decimal marks that alone explain a number in one of the first rows."""
+        cells = set(itertools.chain.from_iterable(self.rows[:_SAMPLE_ROWS]))
+        fitting = ([mark for mark in ".," if _WITH_MARK[mark].fullmatch(cell)] for cell in cells)
+        return {marks[0] for marks in fitting if len(marks) == 1}
 
     def _error(
         self, column: int, cell: str, fault: str, kind: type[InputError] = InputError

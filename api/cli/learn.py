@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from preheat import operations
+from preheat.bridge.interrupts import signals_setting
 from preheat.bridge.result import Result, parse_json
 from preheat.cli import options
 from preheat.instances.errors import InputError
+from preheat.instances.lookalike import naming_lookalike
 from preheat.instances.output import require_writable, write_atomically
 from preheat.instances.source import open_source
 
@@ -93,8 +96,9 @@ def learn(
         raise InputError("--export writes the models of the exact mode; add --exact")
     on_step = _exporter(export, inputs) if export else None
 
-    training = read_sheet(table, sheet)
-    examples = training.examples(target, ignore or (), categorical or ())
+    with naming_lookalike(table, "learn"):
+        training = read_sheet(table, sheet)
+        examples = training.examples(target, ignore or (), categorical or ())
     examples, ignored = learning.without_identifiers(examples, list(map(training.name, keep or ())))
     if ignored:
         training.warn(f"left out as identifiers, unless you --keep them: {', '.join(ignored)}")
@@ -102,24 +106,32 @@ def learn(
     testing = read_sheet(test, sheet) if test else None
 
     each = given if testing or folds < 2 else replace(given, time_limit=time_limit / 2)
-    with _announcing_compilation():
-        fit = learning.fit(examples, each, on_step)
-    saved = SavedRules(fit.rules, training.table.header)
-    score = saved.score(saved.matched(testing, by_position)) if testing else None
-    typer.echo(rules_text(fit.rules), err=json == "-")
-    score = score or learning.cross_validate(examples, each, folds)
-    if score:
-        typer.echo("\n" + score_text(score), err=json == "-")
+    stop = threading.Event()
+    with signals_setting(stop):
+        with _announcing_compilation():
+            fit = learning.fit(examples, each, on_step, stop)
+        if stop.is_set() and not fit.rules.rules:
+            raise KeyboardInterrupt  # no rules yet, and none shall replace those of an earlier run
+        saved = SavedRules(fit.rules, training.table.header)
+        score = saved.score(saved.matched(testing, by_position)) if testing else None
+        typer.echo(rules_text(fit.rules), err=json == "-")
+        score = score or learning.cross_validate(examples, each, folds, stop)
+        if score:
+            typer.echo("\n" + score_text(score), err=json == "-")
+        settings = vars(given) | {"literal_price": fit.literal_price, "identifiers": ignored}
+        text = saved.to_json(score, settings | {"interrupted": stop.is_set()})
+        if json == "-":
+            typer.echo(text, nl=False)
+        elif json:
+            write_atomically(json, text)
+    if stop.is_set():
+        typer.echo("\ninterrupted: these are the best rules so far", err=True)
+        raise typer.Exit(options.INTERRUPTED)
     named = {rule.label for rule in fit.rules.with_default}
     sizes = examples.class_sizes()
     rare = itertools.compress(examples.classes, sizes < sizes.max())
     if not balanced and (unnamed := [name for name in rare if name not in named]):
         typer.echo(f"\nno rule for {', '.join(unnamed)} is reliable; try --balanced", err=True)
-    settings = vars(given) | {"literal_price": fit.literal_price, "identifiers": ignored}
-    if json == "-":
-        typer.echo(saved.to_json(score, settings), nl=False)
-    elif json:
-        write_atomically(json, saved.to_json(score, settings))
 
 
 def predict(
@@ -141,7 +153,8 @@ def predict(
         require_writable(output, rules, table)
         if output.suffix.lower() in (".xlsx", ".arff"):
             raise InputError("predictions are written as CSV; choose another ending", str(output))
-    saved = SavedRules.from_json(parse_json(open_source(rules), FORMAT), str(rules))
+    with naming_lookalike(rules, "predict"):
+        saved = SavedRules.from_json(parse_json(open_source(rules), FORMAT), str(rules))
     given = read_sheet(table, sheet)
     matched = saved.matched(given, by_position)
     deciding = saved.rules.deciding(saved.columns(matched), len(given.table.rows))

@@ -4,7 +4,6 @@ import csv
 import dataclasses
 import itertools
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 
 from preheat.instances.cutclique.instance import CutClique
@@ -81,9 +80,8 @@ def _cells(source: Source, text: str, line: int, delimiter: str | None) -> list[
 
 
 def _cleaned(source: Source) -> Source:
-    """With each accent spelt one way, and without comments; #tags are names."""
-    text = unicodedata.normalize("NFC", source.text)
-    text = re.sub(r"(?m)^[ \t]*[#%]+([ \t].*)?$", "", text)
+    """Without comments; #tags are names."""
+    text = re.sub(r"(?m)^[ \t]*[#%]+([ \t].*)?$", "", source.text)
     text = re.sub(r"\A(\s*+%.*)++", lambda found: "\n" * found[0].count("\n"), text)
     if not text.strip():
         raise source.error("the file is empty or holds only comments", source.last_line)

@@ -41,8 +41,7 @@ def _vertices(source: Source) -> list[list[_Vertex]]:
     rows = ((line, source.integers(text, line)) for line, text in source.lines())
     line, header = next(rows, (1, []))
     if len(header) != 1:
-        hint = "; this looks like a file of `minmax` or `minsum`" if len(header) == 3 else ""
-        raise source.error(f"expected the number of layers alone on the first line{hint}", line)
+        raise source.error("expected the number of layers alone on the first line", line)
     line, widths = next(rows, (line, []))
     if len(widths) != header[0] or min(widths, default=0) < 0:
         raise source.error(f"expected the sizes of {header[0]} layers", line)

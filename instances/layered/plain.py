@@ -12,8 +12,7 @@ def read_plain(source: Source) -> LayeredGraph:
     rows = ((line, source.integers(text, line)) for line, text in source.lines())
     line, header = next(rows)
     if len(header) != 3 or min(header) < 0:
-        hint = "; this looks like a file of `incremental`" if len(header) == 1 else ""
-        raise source.error(f"expected the header `vertices edges layers`{hint}", line)
+        raise source.error("expected the header `vertices edges layers`", line)
     vertices, edges, layers = header
     check_size(vertices, layers, source.path, line)
     widths: list[int] = []

@@ -31,6 +31,8 @@ def read_sgf(source: Source) -> LayeredGraph:
         check_size(0, layer + 1, source.path, line)
         layers += [[] for _ in range(len(layers), layer + 1)]
         layers[layer].append((position, line, label))
+    if declared:
+        source.check_highest("layers", declared[2], len(layers), None)
     builder = GraphBuilder(source.path)
     for nodes in layers:
         builder.add_layer()

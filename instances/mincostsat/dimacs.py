@@ -68,11 +68,11 @@ def _clause_stream(source: Source, lines: _Lines, weighted: bool) -> _Records:
     """With a header, a clause may span lines or share one."""
     pending: list[int] = []
     for line, text in lines:
+        begin, searched = 0, len(pending)
         pending += source.integers(text, line)
-        begin = 0
         while True:
             try:
-                end = pending.index(0, begin + weighted)
+                end = pending.index(0, max(searched, begin + weighted))
             except ValueError:
                 break
             yield line, pending[begin] if weighted else None, pending[begin + weighted : end]
@@ -128,10 +128,8 @@ def _assemble(
         else:
             raise source.error(f"weight {weight} is not between 0 and 2^63", line)
     if header:
-        if highest_line:
-            cause = f"variable {variables} is beyond the {header[0]} that the header declares"
-            raise source.error(cause, highest_line)
         source.check_count("clauses", header[1], len(hard) + len(soft))
+        source.check_highest("variables", header[0], variables, highest_line)
     return MinCostSat(
         variables,
         Clauses.of(hard),

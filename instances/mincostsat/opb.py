@@ -9,7 +9,7 @@ import numpy as np
 from preheat.instances.mincostsat.instance import MAX_VARIABLES, MAX_WEIGHT, Clauses, MinCostSat
 from preheat.instances.source import Source
 
-_TERM = re.compile(r"\s*([+-]?)\s*([0-9]{1,40})\s*\*?\s*(~?)x([0-9]{1,18})(?![0-9])", re.I)
+_TERM = re.compile(r"\s*+([+-]?)\s*+([0-9]{1,40})\s*+\*?\s*+(~?)x([0-9]{1,18})(?![0-9])", re.I)
 _CONSTRAINT = re.compile(r"([^<>=]*)(>=|<=|=)\s*([+-]?[0-9]{1,40})")
 _HEADER = re.compile(r"#variable=\s*([0-9]{1,40})\s+#constraint=\s*([0-9]{1,40})", re.I)
 
@@ -40,6 +40,7 @@ def read_opb(source: Source) -> MinCostSat:
         if int(header[1]) > MAX_VARIABLES:
             raise source.error(f"more variables than the limit of {MAX_VARIABLES:,}", first_line)
         source.check_count("constraints", int(header[2]), constraints)
+        source.check_highest("variables", int(header[1]), variables, first_line)
         variables = max(variables, int(header[1]))
     costs = costs or {}
     return MinCostSat(

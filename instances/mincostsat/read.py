@@ -19,7 +19,7 @@ def read(source: Source) -> MinCostSat:
         raise source.error("the file is empty or holds only comments", line)
     if words[0] == "p":
         reader = read_dimacs
-    elif re.match(r"\*|min:|[+-]?\s*[0-9]+\s*\*?\s*~?x[0-9]", first):
+    elif re.match(r"\*|min:|[+-]?\s*+[0-9]++\s*+\*?\s*+~?x[0-9]", first):
         reader = read_opb
     elif words[0] == "h" or _is_weighted_clause(source, words):
         reader = read_wcnf_2022

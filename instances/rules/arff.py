@@ -3,12 +3,13 @@
 import re
 
 from preheat.instances.source import Source
-from preheat.instances.table import Row, Table
+from preheat.instances.table import MAX_CELLS, Row, Table
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)
 _CELL = re.compile(rf"""[ ]*({_QUOTED}|(?![ '"])[^,\t]*)[ ]*(\t*,\s*|\t\s*|$)""")
 _BEFORE_COMMENT = re.compile(rf"(?:(?<![^\s,{{])(?:{_QUOTED})|[^%])*")
+_SPARSE_ROW = re.compile(r"\n[^\S\n]*+\{")
 _NUMERIC, _TEXT = ("numeric", "real", "integer"), ("string", "date")
 
 
@@ -41,6 +42,8 @@ def read_arff(source: Source) -> tuple[Table, list[bool]]:
 
     table = Table(source.path, tuple(names), header_line, [], [])
     zeros = [allowed.get(column, ("0",))[0] for column in range(len(names))]
+    if len(names) * len(_SPARSE_ROW.findall(source.text)) > MAX_CELLS:
+        raise source.error(f"the sparse rows span more than the limit of {MAX_CELLS:,} cells")
     for number, line in lines:
         sparse = line.startswith("{") and line.endswith("}")
         row = _sparse_row(source, line, number, zeros) if sparse else _cells(source, line, number)

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -11,10 +12,9 @@ import openpyxl
 
 from preheat.instances.errors import InputError, InputWarning, located, unknown_name
 from preheat.instances.rules.columns import text_of
-from preheat.instances.source import MAX_BYTES, Content
-from preheat.instances.table import Record, Table, tabulate
-
-_MAX_CELLS = 50_000_000
+from preheat.instances.source import Content
+from preheat.instances.table import MAX_CELLS, Record, Table, tabulate
+from preheat.instances.unpacking import require_modest
 
 
 def read_xlsx(content: Content, sheet: str | None) -> Table:
@@ -31,16 +31,16 @@ def read_xlsx(content: Content, sheet: str | None) -> Table:
         warnings.warn(located(note, content.path, None), InputWarning, stacklevel=2)
     margin = min((next(i for i, c in enumerate(row) if c) for _, row in records), default=0)
     width = max((len(row) for _, row in records), default=0)
-    if width * len(records) > _MAX_CELLS:
-        raise InputError(f"the sheet spans more than {_MAX_CELLS:,} cells", content.path)
+    if width * len(records) > MAX_CELLS:
+        raise InputError(f"the sheet spans more than {MAX_CELLS:,} cells", content.path)
     padded = ((line, row[margin:] + ("",) * (width - len(row))) for line, row in records)
     return tabulate(content.path, padded)
 
 
 def _read_sheet(content: Content, sheet: str | None) -> tuple[str, list[str], list[Record]]:
     stream = io.BytesIO(content.data)
-    if sum(part.file_size for part in zipfile.ZipFile(stream).infolist()) > MAX_BYTES:
-        raise InputError(f"unpacks to more than the limit of {MAX_BYTES >> 20} MiB")
+    unpacked = sum(part.file_size for part in zipfile.ZipFile(stream).infolist())
+    require_modest(len(content.data), unpacked, content.path)
     sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
     titles = [page.title for page in sheets if page.sheet_state == "visible"]
     if sheet is not None and sheet not in titles:
@@ -56,12 +56,12 @@ def _records(page: Any) -> Iterator[Record]:
     cells = 0
     for line, values in enumerate(page.iter_rows(values_only=True), 1):
         cells += len(values) + 1
-        if cells > _MAX_CELLS:
-            raise InputError(f"the sheet spans more than {_MAX_CELLS:,} cells")
+        if cells > MAX_CELLS:
+            raise InputError(f"the sheet spans more than {MAX_CELLS:,} cells")
         if any(row := tuple(map(_text, values))):
             yield line, row
 
 
 def _text(value: object) -> str:
-    text = text_of(value)
+    text = unicodedata.normalize("NFC", text_of(value))
     return text.removesuffix(" 00:00:00") if isinstance(value, datetime.datetime) else text

@@ -17,12 +17,13 @@ from preheat.bridge.parameters import resolve
 from preheat.bridge.problems.binding import Problem
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, InputWarning
-from preheat.instances.source import Source
+from preheat.instances.lookalike import REFERENCE, kinds_of, naming_lookalike
+from preheat.instances.source import name_of
 from preheat.reports.study.reference import Listed, Reference, read_reference
 
 Given: TypeAlias = Instance | str | os.PathLike[str]
 
-_NO_INSTANCE = re.compile(r"(?i)\..*|(readme|licen[cs]e|copying)(\..*)?|.*\.(md|csv|pdf|png|svg)")
+_NO_INSTANCE = re.compile(r"(?i)\..*|(readme|licen[cs]e|copying)(\..*)?|.*\.(md|pdf|png|svg)")
 _HELD_BYTES = 1 << 28  # beyond this, instances are read again when their turn comes
 
 
@@ -99,7 +100,7 @@ class _Collector:
         self._problem, self._fixed, self._held = problem, fixed, 0
         self._rows: dict[str, list[Listed]] = {}
         for row in rows:
-            self._rows.setdefault(_name(row.path), []).append(row)
+            self._rows.setdefault(name_of(row.path), []).append(row)
 
     def add_instance(self, instance: Instance) -> None:
         identity = self._problem.identify(instance)
@@ -114,13 +115,13 @@ class _Collector:
     def add_folder(self, folder: Path, out: Path | None) -> None:
         if out and out.resolve() == folder.resolve():
             raise InputError("cannot hold both the cases and the study", str(folder))
-        cases = [(path, case) for path in _files(folder, out) for case in self._cases_of(path)]
-        understood = {(path.parent, _name(path)) for path, case in cases if not case.error}
+        cases = [(path, case) for path in _files(folder, out) for case in self._found_in(path)]
+        understood = {(path.parent, name_of(path)) for path, case in cases if not case.error}
         if not cases:
             raise InputError("holds no instance files", str(folder))
         for path, case in cases:
             # What has an instance's name and is none belongs to it, as its solution does.
-            if not (case.error and (path.parent, _name(path)) in understood):
+            if not (case.error and (path.parent, name_of(path)) in understood):
                 self._add(case)
 
     def add_file(self, path: Path) -> None:
@@ -136,11 +137,21 @@ class _Collector:
         if key not in self.cases or (case.reference and not self.cases[key].reference):
             self.cases[key] = case
 
+    def _found_in(self, path: Path) -> list[Case]:
+        """Among instances, a table may be one of them, or their values, or notes."""
+        if path.suffix.lower() != ".csv":
+            return self._cases_of(path)
+        kinds = kinds_of(path)
+        if kinds == [REFERENCE]:
+            return []
+        is_meant = any(kind.suits(self._problem.name) for kind in kinds)
+        return [case for case in self._cases_of(path) if is_meant or not case.error]
+
     def _cases_of(self, path: Path) -> list[Case]:
         """One for each row that lists this file or a copy of it, or else one."""
         rows = [
             dataclasses.replace(row, path=path)
-            for row in self._rows.get(_name(path), ())
+            for row in self._rows.get(name_of(path), ())
             if os.path.isfile(row.path) and filecmp.cmp(row.path, path, shallow=False)
         ]
         return [self._case(row) for row in rows or [Listed(path, self._fixed)]]
@@ -149,7 +160,7 @@ class _Collector:
         try:
             instance = _read(self._problem, row)
         except InputError as error:
-            identity = {"name": _name(row.path), "sha256": None} | row.options
+            identity = {"name": name_of(row.path), "sha256": None} | row.options
             return Case(identity, row, row.reference, row.family, error=error)
         held = cloudpickle.dumps(instance) if self._held < _HELD_BYTES else None
         self._held += len(held or b"")
@@ -157,15 +168,13 @@ class _Collector:
 
 
 def _read(problem: Problem, row: Listed) -> Instance:
-    return problem.read(problem.open(row.path), **resolve(problem.options, row.options))
-
-
-def _name(path: Path) -> str:
-    return Source(str(path), "", "").name
+    options = resolve(problem.options, row.options)
+    with naming_lookalike(row.path, problem.name):
+        return problem.read(problem.open(row.path), **options)
 
 
 def _files(folder: Path, out: Path | None) -> Iterator[Path]:
-    """At any depth, in order, but for notes, tables, pictures and the folders of studies."""
+    """At any depth, in order, but for notes, pictures and the folders of studies."""
     for parent, folders, names in os.walk(folder):
         if Path(parent).resolve() == (out and out.resolve()) or (
             "runs" in folders and "runs.csv" in names

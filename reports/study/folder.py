@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from preheat.instances.errors import InputError, InputWarning
+from preheat.instances.output import require_writable
 from preheat.reports.study.run import Placement, Run
 
 RUNS, EARLIER = "runs", "earlier"
@@ -25,6 +26,11 @@ def load_runs(folder: Path) -> list[Run]:
     for run in runs:
         _require_problem(run, runs[0].result.problem)
     return runs
+
+
+def require_apart(folder: Path, given: Path) -> None:
+    if any(given.resolve() == (folder / name).resolve() for name in _WRITTEN):
+        raise InputError("would be overwritten by the study's report", str(given))
 
 
 @contextlib.contextmanager
@@ -50,6 +56,8 @@ def claimed(folder: Path) -> Iterator[None]:
                     raise InputError(
                         "another command is at work on this study", str(folder)
                     ) from None
+        for first in (folder / _WRITTEN[0], folder / RUNS / "a run"):
+            require_writable(first)
         for unfinished in (folder / RUNS).glob(".preheat-*.tmp"):
             unfinished.unlink()
         yield

@@ -64,9 +64,7 @@ class Runners:
             runner.stdin.flush()
             outcome: Outcome = pickle.load(runner.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
-            code = _end(runner)
-            ending = f"was killed by signal {-code}" if code < 0 else f"ended with status {code}"
-            return Outcome(f"the run's process {ending}")
+            return Outcome(f"the run's process {process.ending(_end(runner))}")
         with self._lock:
             self._idle.append(runner)
         return outcome

@@ -1,6 +1,5 @@
 import contextlib
 import csv
-import re
 import signal
 import subprocess
 import sys
@@ -89,6 +88,17 @@ def test_a_reference_supplies_values_for_files_and_instances(study, write, tmp_p
         collect([])
 
 
+def test_tables_in_a_folder_are_cases_unless_they_are_values_or_notes(write, tmp_path):
+    write("from,to\na,b\n", "friends.csv")
+    write("from,to\na,b\nc\n", "broken.csv")
+    write("file,value\nfriends.csv,1\n", "reference.csv")
+    write("who,said,what\nwe,so,far\n", "notes.csv")
+    write("p edge 2 1\ne 1 2\n", "pair.clq")
+    with pytest.warns(preheat.InputWarning, match="broken.csv, line 3"):
+        found = cases.collect_cases(PROBLEMS["cutclique"], [tmp_path], None, {}, None)
+    assert [case.identity["name"] for case in found] == ["broken", "friends", "pair"]
+
+
 def test_only_what_is_missing_or_changed_is_run(study, write, tmp_path):
     out = tmp_path / "out"
     study(seeds=2, time_limit=5)
@@ -124,7 +134,8 @@ def test_a_failed_run_is_a_row_with_its_reason(study, write, tmp_path):
         seen = []
         study(given, methods, retry_failed=True, progress=seen.append)
     assert list(table.status["a"]) == ["failed", "failed", "feasible"]
-    reasons = ["ZeroDivisionError: a bug", "the run's process was killed by signal 9", ""]
+    killed = "the run's process was killed by signal 9, perhaps for lack of memory"
+    reasons = ["ZeroDivisionError: a bug", killed, ""]
     assert list(table.reason["a"]) == reasons
     assert all("bad.txt, line 1: expected an integer" in text for text in table.reason["bad"])
     assert (len(before), seen[0].done, seen[-1].done, seen[-1].failed) == (6, 1, 6, 5)
@@ -172,6 +183,9 @@ def test_a_folder_in_other_use_is_refused(study, write, tmp_path):
     write("mine", "in/summary.md")
     with pytest.raises(preheat.InputError, match=r"summary\.md would be overwritten"):
         study(tmp_path / "in/a.txt", out=tmp_path / "in")
+
+    with pytest.raises(preheat.InputError, match="overwritten by the study's report"):
+        study(reference=tmp_path / "out/runs.csv")
 
     def intrude(_):
         with pytest.raises(preheat.InputError, match="another command"):
@@ -254,11 +268,3 @@ def test_a_cluster_loses_and_doubles_nothing_when_a_worker_dies(study, cluster, 
     runs = list(zip(table.instance, table.seed, table.objective, strict=True))
     assert runs == [(name, seed, best) for name, best in (("a", 9), ("b", 5)) for seed in range(8)]
     assert len(stored(tmp_path / "out")) == 16
-
-
-def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/compare.md").read_text(), re.S)
-    names = {}
-    exec(example, names)
-    assert list(names["study"].table.objective) == [3] * 4

@@ -1,11 +1,14 @@
 import json
+import signal
 import sys
 
 import highspy
 import pytest
 from formulas import ROOT
 
+from preheat.bridge.race import Race
 from preheat.cli import main
+from preheat.heuristics.rules.lists import ListSearch
 
 STORED = ROOT / "tests/stored/rules-format-1.json"
 ROWS = [(age, plan) for age in range(20, 70, 5) for plan in ("basic", "plus", "pro")] * 2
@@ -58,6 +61,42 @@ def test_exact_steps_are_exported_and_conflicts_named_by_line(cli, write, tmp_pa
     assert solver.getObjectiveValue() == pytest.approx(2)
     status, _, err = cli("learn", write(TABLE + "20,plus,yes\n"), *options)
     assert status == 2 and "line 62 (yes) and line 3 (no)" in err
+
+
+@pytest.mark.parametrize(
+    ("number", "options", "owner", "step", "calls"),
+    [
+        (signal.SIGINT, ("--literal-price", 1), ListSearch, "improve", 2),
+        (signal.SIGTERM, ("--method", "heuristic"), Race, "run", 1),
+    ],
+)
+def test_a_signal_keeps_the_best_rules_so_far(
+    number, options, owner, step, calls, cli, write, tmp_path, monkeypatch
+):
+    real, made = getattr(owner, step), []
+
+    def then_signal(*arguments):
+        made.append(real(*arguments))
+        if len(made) == calls:
+            signal.raise_signal(number)
+        return made[-1]
+
+    monkeypatch.setattr(owner, step, then_signal)
+    saved = tmp_path / "rules.json"
+    status, _, err = cli("learn", write(TABLE), "--target", "left", "--json", saved, *options)
+    stored = json.loads(saved.read_text())
+    assert (status, stored["accuracy"], stored["settings"]["interrupted"]) == (130, None, True)
+    assert "best rules so far" in err
+    assert "accuracy 100.0%" in cli("predict", saved, write(TABLE))[2]
+
+
+def test_no_exact_step_begins_that_could_not_end_in_time(cli, write, monkeypatch):
+    monkeypatch.setattr("preheat.bridge.separation._SECONDS_A_CELL", 1.0)
+    monkeypatch.delattr(Race, "run")
+    table = write(TABLE)
+    with pytest.warns(match="the time limit cut the search short"):
+        _, out, _ = cli("learn", table, "--target", "left", "--exact", "--test", table)
+    assert "accuracy 100.0%" in out
 
 
 def test_stored_rules_still_apply(cli, write):

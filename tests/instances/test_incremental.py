@@ -63,7 +63,7 @@ def test_what_is_written_reads_back_the_same(tmp_path_factory, instance):
         ("1 1\n0 2\n", "1 1\n", "declares 6 vertices, but the file holds 5"),
         ("1 1\n0 2\n", "1 1\n0 2\n0 3\n", "line 9: the layers' sizes allow for only 6"),
         ("3 3", "3", "line 2: expected the sizes of 2 layers"),
-        ("2\n3 3", "6 3 2\n3 3", "looks like a file of `minmax`"),
+        ("2\n3 3", "6 3 2\n3 3", "expected the number of layers alone"),
     ],
 )
 def test_a_faulty_file_is_refused_with_line_and_cause(old, new, message, write):

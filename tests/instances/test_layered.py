@@ -81,7 +81,7 @@ def test_pace_solutions_are_written_and_checked(text, write, tmp_path):
         (PLAIN.replace("2 2 1", "2 2 2"), "line 2: expected 3 layer sizes that add up to 5"),
         (PLAIN[:-4], "declares 4 edges, but the file holds 3"),
         ("1000000000000 0 1\n1000000000000\n", "line 1: 1000000000000 vertices"),
-        ("2\n1 1\n1 0 0\n1 0\n", "looks like a file of `incremental`"),
+        ("2\n1 1\n1 0 0\n1 0\n", "for `preheat solve incremental`"),
         (SGF.replace("n 4", "n 3"), "line 6: vertex 3 is listed twice"),
         (SGF.replace("n 5 2 0", "n 5 2"), "line 7: expected `n ID LAYER POSITION`"),
         (SGF.replace("e 1 4", "e 1 5"), "line 8: the edge from 1 to 5 skips"),

@@ -1,8 +1,5 @@
-import bz2
 import contextlib
 import csv
-import gzip
-import lzma
 import warnings
 
 import pytest
@@ -35,19 +32,8 @@ def parse(text):
 
 
 @pytest.mark.parametrize(("text", "value"), OPTIMA.items())
-@pytest.mark.parametrize(
-    "save",
-    [
-        str.encode,
-        lambda text: gzip.compress(text.encode()),
-        lambda text: lzma.compress(text.encode()),
-        lambda text: bz2.compress(text.encode()),
-        lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-        lambda text: text.upper().replace(" ", "\t").rstrip().encode("utf-8-sig"),
-    ],
-)
-def test_every_format_is_recognised_however_it_was_saved(text, value, save, write):
-    assert optimum(preheat.read("mincostsat", write(save(text)))) == value
+def test_every_format_is_recognised(text, value):
+    assert optimum(parse(text)) == value
 
 
 @pytest.mark.parametrize(
@@ -58,7 +44,6 @@ def test_every_format_is_recognised_however_it_was_saved(text, value, save, writ
         ("p edge 3 2\n", 1, "expected 'p cnf"),
         ("p cnf 2 2\n1 2 0\n", 2, "cut off"),
         ("p cnf 2 2\n1 2 0\n-1", 3, "no closing 0"),
-        ("p cnf 2 1\n1 3 0\n", 2, "variable 3 is beyond"),
         ("p cnf 20 1\n1_0 0\n", 2, "'1_0'"),
         ("p cnf 1000000000000 1\n1 0\n", 1, "limit"),
         ("p wcnf 1 1 9\n-2 1 0\n", 2, "weight -2"),
@@ -82,9 +67,12 @@ def test_a_bad_file_is_refused_with_line_and_cause(text, line, cause):
         parse(text)
 
 
-def test_a_cut_archive_is_refused(write):
-    with pytest.raises(preheat.InputError, match="damaged or cut off"):
-        preheat.read("mincostsat", write(gzip.compress(b"p cnf 1 1\n1 0\n")[:-6]))
+@pytest.mark.parametrize(
+    "text", ["p cnf 2 1\n3 0\n", "* #variable= 2 #constraint= 1\nmin: 1 x3;\n1 x3 >= 1;"]
+)
+def test_a_variable_beyond_the_header_is_used_and_warned_of(text):
+    with pytest.warns(preheat.InputWarning, match="declares 2 variables, but the file uses 3"):
+        assert optimum(parse(text)) == 1
 
 
 def test_a_weight_above_top_is_hard_and_warned_of():

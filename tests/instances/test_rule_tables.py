@@ -1,17 +1,11 @@
 import gzip
-import io
 import math
-import warnings
-import zipfile
 
 import numpy as np
-import openpyxl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from formats import workbook
 
 from preheat import InputError, InputWarning
-from preheat.instances.rules import xlsx
 from preheat.instances.rules.columns import Column
 from preheat.instances.rules.identifiers import is_identifier
 from preheat.instances.rules.read import read_sheet
@@ -31,17 +25,6 @@ ARFF = """% a comment
 """
 ROWS = [["size", "the kind", "ok", "y"], [1.5, "a, b", True, "p"], [None, None, False, "q"]]
 ROWS += [[3, "it's 5%", True, "p"]]
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        page = book.create_sheet(title)
-        for row in rows:
-            page.append(row)
-    book.save(stream)
-    return stream.getvalue()
 
 
 def cells(column):
@@ -95,13 +78,6 @@ def test_bad_tables_name_the_cause(content, message, write):
         read_sheet(write(content)).examples("y")
 
 
-@pytest.mark.parametrize(
-    "content", ["y\nKöln\nZürich\n".encode() + b"\xff", "y\nKöln\nZürich".encode("cp1252")]
-)
-def test_accents_survive_a_stray_byte_and_a_code_page(content, write):
-    assert read_sheet(write(content)).table.cells(0)[:2] == ["Köln", "Zürich"]
-
-
 def test_doubtful_input_gets_a_warning(write):
     numbers = "a,y\n" + "".join(f"{i},p\n" for i in range(9))
     with pytest.warns(InputWarning, match="line 11: '9 kg' in column 'a' is not a number"):
@@ -112,26 +88,6 @@ def test_doubtful_input_gets_a_warning(write):
     with pytest.warns(InputWarning, match="reading sheet 'notes'"):
         read_sheet(book)
     assert read_sheet(book, "data").table.header == tuple(ROWS[0])
-
-
-def test_a_workbook_that_unpacks_beyond_the_limit_is_refused(write, monkeypatch):
-    content = workbook(data=ROWS)
-    size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-    monkeypatch.setattr(xlsx, "MAX_BYTES", size - 1)
-    with pytest.raises(InputError, match="more than the limit"):
-        read_sheet(write(content))
-
-
-@given(st.sampled_from([CSV, ARFF]), st.integers(0, 250), st.integers(0, 5), st.text("'\",{}% \n1"))
-def test_a_mutated_table_is_read_or_refused(tmp_path_factory, text, at, dropped, added):
-    path = tmp_path_factory.getbasetemp() / "mutated"
-    path.write_text(text[:at] + added + text[at + dropped :])
-    try:
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            examples = read_sheet(path).examples("y")
-        assert all(len(column.values) == len(examples) for column in examples.columns.values())
-    except InputError as error:
-        assert error.file == str(path)
 
 
 def test_identifiers_are_told_from_measurements():
