@@ -4,6 +4,7 @@ import dataclasses
 import itertools
 import json
 import os
+import re
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any, Self
@@ -112,6 +113,9 @@ class Result:
 
 def parse_json(source: Source, newest: int = FORMAT) -> dict[str, Any]:
     """The object in a JSON file, unless a later release wrote it in a newer format."""
+    if long := re.search(r"[0-9]{300}", source.text):  # no float could hold it
+        line = source.text.count("\n", 0, long.start()) + 1
+        raise source.error("the JSON holds too long a number", line)
     too_deep = f"the JSON is nested deeper than the limit of {MAX_NESTING}"
     try:
         stored = json.loads(source.text)
@@ -119,8 +123,6 @@ def parse_json(source: Source, newest: int = FORMAT) -> dict[str, Any]:
         raise source.error(f"not valid JSON: {error.msg}", error.lineno) from None
     except RecursionError:
         raise source.error(too_deep) from None
-    except ValueError:
-        raise source.error("the JSON holds too long a number") from None
     if not isinstance(stored, dict):
         raise source.error("expected a JSON object", 1)
     if (found := stored.get("format", newest)) != newest:

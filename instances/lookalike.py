@@ -11,7 +11,7 @@ from pathlib import Path
 from preheat.instances.decoding import wide_encoding
 from preheat.instances.errors import InputError
 from preheat.instances.source import name_of
-from preheat.instances.unpacking import read_stored, unpack
+from preheat.instances.unpacking import read_unpacked
 
 _OPENING_BYTES = 1 << 18
 _Test = Callable[[str], object]
@@ -146,7 +146,7 @@ def _has_layers(dot: Path) -> bool:
 def _opening(path: str) -> str:
     try:
         # A pipe cannot be read again.
-        data = unpack(read_stored(path), path, _OPENING_BYTES) if os.path.isfile(path) else b""
+        data = read_unpacked(path, whole=False)[0] if os.path.isfile(path) else b""
     except (InputError, MemoryError):
         return ""
     text = data[:_OPENING_BYTES].decode(wide_encoding(data) or "utf-8-sig", "replace")

@@ -1,6 +1,5 @@
 """The one way in which input files are opened: unpacked, decoded and split into lines."""
 
-import hashlib
 import os
 import re
 import warnings
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from preheat.instances.decoding import decode
 from preheat.instances.errors import InputError, InputWarning, located
-from preheat.instances.unpacking import read_stored, unpack
+from preheat.instances.unpacking import read_unpacked
 
 _OTHER_ARCHIVES = re.compile(rb"PK\x03\x04|7z\xbc\xaf|\x28\xb5\x2f\xfd|(?s:.{257})ustar[ \0]")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,40}")
@@ -89,9 +88,7 @@ def open_source(path: str | os.PathLike[str]) -> Source:
 
 
 def open_content(path: str | os.PathLike[str]) -> Content:
-    shown = os.fspath(path)
-    stored = read_stored(shown)
-    return Content(shown, unpack(stored, shown), hashlib.sha256(stored).hexdigest())
+    return Content(os.fspath(path), *read_unpacked(os.fspath(path)))
 
 
 def name_of(path: str | os.PathLike[str]) -> str:

@@ -2,11 +2,13 @@
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
 import zlib
 from collections.abc import Callable
+from typing import Any
 
 from preheat.instances.errors import InputError
 
@@ -15,39 +17,46 @@ MAX_BYTES = 1 << 29
 # itself to be packed far more tightly than instances are.
 MAX_RATIO, ANY_RATIO_BYTES = 200, 1 << 25
 _CHUNK = 1 << 20
-_UNPACKERS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
+_UNPACKERS: dict[bytes, Callable[[Any], io.BufferedIOBase]] = {
     b"\x1f\x8b": lambda packed: gzip.GzipFile(fileobj=packed),
     b"\xfd7zXZ\0": lzma.LZMAFile,
     b"BZh": bz2.BZ2File,
 }
 
 
-def read_stored(path: str) -> bytes:
-    """The bytes as they are stored. The path may be a pipe."""
-    stored = io.BytesIO()
+class _Stored:
+    """A file's bytes as they are stored, counted and digested on their way."""
+
+    def __init__(self, file: io.BufferedReader, path: str) -> None:
+        self._file, self._path = file, path
+        self.size, self.digest = 0, hashlib.sha256()
+
+    def read(self, size: int) -> bytes:
+        data = self._file.read(size)
+        self.size += len(data)
+        _require_within_limit(self.size, self._path)
+        self.digest.update(data)
+        return data
+
+
+def read_unpacked(path: str, whole: bool = True) -> tuple[bytes, str]:
+    """The content, or its first mebibyte, and the SHA-256 of the bytes as they are stored."""
+    content, unpacker = io.BytesIO(), None
     try:
         with open(path, "rb") as file:
             _require_within_limit(os.fstat(file.fileno()).st_size, path)
-            while stored.write(file.read(_CHUNK)):
-                _require_within_limit(stored.tell(), path)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from None
-    return stored.getvalue()
-
-
-def unpack(stored: bytes, path: str, enough: int = MAX_BYTES + 1) -> bytes:
-    """What an archive holds, up to `enough` bytes or a little more; other bytes as they are."""
-    unpacker = next((u for magic, u in _UNPACKERS.items() if stored.startswith(magic)), None)
-    if unpacker is None:
-        return stored
-    packed, content = io.BytesIO(stored), io.BytesIO()
-    try:
-        with unpacker(packed) as archive:
-            while content.tell() < enough and content.write(archive.read(_CHUNK)):
-                require_modest(packed.tell(), content.tell(), path)
+            magic, stored = file.peek(6), _Stored(file, path)
+            unpacker = next((_UNPACKERS[m] for m in _UNPACKERS if magic.startswith(m)), None)
+            stream = unpacker(stored) if unpacker else stored
+            while content.write(stream.read(_CHUNK)) and whole:
+                require_modest(stored.size, content.tell(), path)
+            while whole and stored.read(_CHUNK):  # what follows an archive's end
+                pass
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        if isinstance(error, OSError) and error.errno:
+            raise InputError(f"cannot be read: {error.strerror}", path) from None
         raise InputError(f"the archive is damaged or cut off ({error})", path) from None
-    return content.getvalue()
+    return content.getvalue(), stored.digest.hexdigest()
 
 
 def require_modest(packed: int, unpacked: int, path: str) -> None:

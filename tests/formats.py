@@ -13,6 +13,9 @@ from preheat.instances.path.nodes import Nodes
 from preheat.instances.rules.read import read_sheet
 
 HUGE = str(10**12)
+# No short run of these is a count that is allowed, and yet takes long.
+SCRAPS = ["0", "1", "7", "-", "-1", ".5", HUGE, "9" * 30, "1e999", "nan", "é", "\0", "\n", "\n\n"]
+SCRAPS += list(" \t,;:=\"'{}[]<>%#*cpex")
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class Format:
 def meaning(value):
     """What was read, as plain values, without the file's name and digest."""
     if dataclasses.is_dataclass(value):
-        of_the_file = ("name", "file_sha256", "locate", "path", "numbers")
+        of_the_file = ("name", "sha256", "file_sha256", "locate", "path", "numbers")
         names = [field.name for field in dataclasses.fields(value) if field.name not in of_the_file]
         return {name: meaning(getattr(value, name)) for name in names}
     if isinstance(value, dict):
@@ -63,6 +66,19 @@ def meaning(value):
     if isinstance(value, list | tuple | range):
         return list(map(meaning, value))
     return list(value.labels) if isinstance(value, Nodes) else value
+
+
+def mutated(original, rng):
+    """With a line lost, repeated or replaced, or a few bytes changed."""
+    content = bytearray(original)
+    for _ in range(rng.choice((1, 1, 2))):
+        at, lines = rng.randrange(len(content) + 1), content.splitlines(keepends=True)
+        if lines and rng.random() < 0.3:
+            lines[rng.randrange(len(lines))] = rng.choice([b"", *lines]) * rng.randint(1, 2)
+            content = bytearray().join(lines)
+        else:
+            content[at : at + rng.randrange(3)] = rng.choice(["", *SCRAPS]).encode()
+    return bytes(content)
 
 
 def workbook(**sheets):
@@ -101,6 +117,11 @@ ARFF = (
     "% café\n@RELATION r\n@ATTRIBUTE size REAL\n@ATTRIBUTE town {Köln,Bern}\n"
     "@ATTRIBUTE y {p,q}\n@DATA\n1.5,Köln,p\n{0 2, 1 Bern, 2 q}\n?,Köln,p\n"
 )
+LP = "\\ café\nMaximize\n gain: 3 x + 2 y\nSubject To\n room: x + y <= 4.5\nGeneral\n x\nEnd\n"
+MPS = (
+    "* café\nNAME M\nROWS\n N COST\n G NEED\nCOLUMNS\n X COST 3 NEED 1\n Y COST 2 NEED 1\n"
+    "RHS\n RHS NEED 1.5\nBOUNDS\n BV B Y\nENDATA\n"
+)
 XLSX = workbook(data=[["size", "town", "y"], [1.5, "Köln", "p"], [2, "Bern", "q"]])
 ENDS, ROOT = {"source": "1", "target": "3"}, {"source": "Köln"}
 NAMED = {"any_case": False}
@@ -131,6 +152,8 @@ FORMATS = [
     Format("roads.gr", "path", NETWORK, ENDS, also="tree"),
     Format("roads_net.tntp", "path", TNTP, ENDS, also="tree"),
     Format("roads.csv", "tree", ROADS, ROOT, also="path cutclique draw learn", **CSV),
+    Format("model.lp", "mip", LP, **NAMED),
+    Format("model.mps", "mip", MPS, **NAMED),
     Format("rows.csv", "learn", TABLE, is_recognised=False, **CSV),
     Format("rows.arff", "learn", ARFF, **NAMED),
     Format("rows.xlsx", "learn", XLSX),

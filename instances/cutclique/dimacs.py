@@ -11,6 +11,7 @@ from preheat.instances.source import Content, Source
 
 # The length of the text that opens a binary file.
 BINARY_OPENING = re.compile(rb"([0-9]{1,9})[ \t]*\r?\n(?=[cp]\s|c[A-Z])")
+_BAND = 64  # rows that are mirrored at once, which keeps them in the cache
 _GRAPH_KINDS = ("edge", "edges", "col", "clq")
 _GAP = r"[ \t\xa0]"
 # Whole runs of edges are matched at once, which reads a large file ten times as fast.
@@ -79,15 +80,19 @@ def read_binary(content: Content, opening: re.Match[bytes]) -> CutClique:
             f"{vertices} vertices take {starts[-1]} bytes, but the binary file has {len(matrix)}"
         )
         raise preamble.error(f"{sizes}; {fault}", line)
-    rows = [
-        np.flatnonzero(np.unpackbits(matrix[starts[row] : starts[row + 1]], count=row))
-        for row in range(vertices)
-    ]
-    later = np.repeat(np.arange(vertices), list(map(len, rows)))
-    if len(later) != edges:
-        preamble.warn(f"the header declares {edges} edges, but the matrix holds {len(later)}", line)
-    ends = np.column_stack((later, np.concatenate(rows)))
-    return CutClique.from_indices(range(1, vertices + 1), ends)
+    adjacent = np.zeros((vertices, vertices), np.bool_)
+    for row in range(vertices):
+        adjacent[row, :row] = np.unpackbits(matrix[starts[row] : starts[row + 1]], count=row)
+    for first in range(0, vertices, _BAND):
+        band = slice(first, first + _BAND)
+        adjacent[band, first:] |= adjacent[first:, band].copy().T
+    rows = [np.flatnonzero(row).astype(np.int32) for row in adjacent]
+    firsts = np.cumsum([0, *map(len, rows)])
+    graph = CutClique(range(1, vertices + 1), firsts, np.concatenate(rows), np.diff(firsts))
+    if graph.edges != edges:
+        cause = f"the header declares {edges} edges, but the matrix holds {graph.edges}"
+        preamble.warn(cause, line)
+    return graph
 
 
 def _header(source: Source, text: str, line: int) -> tuple[int, int]:

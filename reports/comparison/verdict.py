@@ -23,6 +23,8 @@ def headline(findings: Findings) -> str:
     if not others:
         solved = f"{count(first.solved)} {of_all}"
         return f"{first.method} solves {solved}, and proves {count(first.proved)}"
+    if first.score is None:
+        return f"No winner: no other method was run on the cases of {first.method}"
     second, duel = others[0], findings.duels[0]
     if first.score != second.score and duel.better <= duel.worse:  # it owes its lead to the others
         scores = f"{first.score:.3f} against {second.score:.3f} for {second.method}"

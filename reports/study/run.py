@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from preheat.bridge.problems import problem_named
 from preheat.bridge.result import Result, StopReason
 from preheat.instances.errors import InputError
 from preheat.reports.study.reference import Reference
@@ -54,6 +55,10 @@ class Run:
             run._validate()
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(f"not a run: missing or wrong field {error}", str(path)) from None
+        try:
+            problem_named(result.problem)
+        except InputError as error:
+            raise InputError(error.cause, str(path)) from None
         return run._stored_at(path)
 
     def _stored_at(self, path: Path) -> Self:

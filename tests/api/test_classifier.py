@@ -1,11 +1,9 @@
 import itertools
 import pickle
-import re
 
 import numpy as np
 import pandas as pd
 import pytest
-from formulas import ROOT
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -159,10 +157,3 @@ def test_the_exact_mode_turns_a_nested_row_around_and_names_a_true_conflict():
 def test_bad_settings_are_named(options, y, message):
     with pytest.raises(InputError, match=message):
         RuleClassifier(**options).fit([[0], [1]], y)
-
-
-def test_the_manual_s_example_prints_what_the_manual_shows(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    page = (ROOT / "docs/rules.md").read_text()
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
-    assert capsys.readouterr().out in page

@@ -53,3 +53,5 @@ def test_the_python_examples_in_the_manual_run(page, write):
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
     done = python(write("\n".join(blocks), "example.py"))
     assert done.returncode == 0, done.stderr
+    if page.name == "rules.md":  # which shows what its example prints
+        assert done.stdout and done.stdout in page.read_text()

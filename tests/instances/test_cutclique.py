@@ -40,7 +40,8 @@ def binary(graph):
 
 @rewriting
 @given(graph=graphs(20))
-def test_dimacs_text_and_binary_give_the_graph(graph, write):
+def test_dimacs_text_and_binary_give_the_graph(graph, write, monkeypatch):
+    monkeypatch.setattr("preheat.instances.cutclique.dimacs._BAND", 7)
     lines = [f"e {u + 1} {v + 1}" for u, v in graph.edges]
     text = "\n".join(["c made up", f"p col {len(graph)} {len(lines)}", *lines])
     for content in (text, binary(graph), gzip.compress(binary(graph))):

@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 
 import pytest
-from formats import COMMANDS, FORMATS, HUGE, meaning
+from formats import COMMANDS, FORMATS, HUGE, meaning, mutated
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -41,9 +41,6 @@ TABLE_SAVINGS = {
     "padded cells": lambda text: text.replace(",", " , "),
     "quoted cells": lambda text: re.sub(r"[^,\n]+", r'"\g<0>"', text),
 }
-# No short run of these is a count that is allowed, and yet takes long.
-SCRAPS = ["0", "1", "7", "-", "-1", ".5", HUGE, "9" * 30, "1e999", "nan", "é", "\0", "\n", "\n\n"]
-SCRAPS += list(" \t,;:=\"'{}[]<>%#*cpex")
 
 
 def each(formats):
@@ -114,17 +111,10 @@ def test_a_fault_in_a_reader_s_own_file_points_nowhere_else(sample, tmp_path):
 @settings(max_examples=50, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(rng=st.randoms(use_true_random=True))
 def test_a_mutated_file_is_refused_or_solved(sample, tmp_path, rng):
-    content = bytearray(sample.save(tmp_path).read_bytes())
-    for _ in range(rng.choice((1, 1, 2))):
-        at, lines = rng.randrange(len(content) + 1), content.splitlines(keepends=True)
-        if lines and rng.random() < 0.3:
-            lines[rng.randrange(len(lines))] = rng.choice([b"", *lines]) * rng.randint(1, 2)
-            content = bytearray().join(lines)
-        else:
-            content[at : at + rng.randrange(3)] = rng.choice(["", *SCRAPS]).encode()
+    content = mutated(sample.save(tmp_path).read_bytes(), rng)
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         try:
-            instance = sample.read(sample.save(tmp_path, bytes(content)))
+            instance = sample.read(sample.save(tmp_path, content))
         except InputError as error:
             assert error.file
             return

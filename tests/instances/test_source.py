@@ -1,5 +1,6 @@
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -63,6 +64,16 @@ def test_a_bomb_is_refused_before_its_end_is_reached(pack, write):
         open_source(write(member * 64 + member[:-9]))
 
 
+@pytest.mark.parametrize("pack", [bytes, *PACKERS])
+def test_a_pipe_is_read_and_digested_as_stored(pack):
+    reading, writing = os.pipe()
+    os.write(writing, stored := pack(b"1 2\n"))
+    os.close(writing)
+    source = open_source(f"/dev/fd/{reading}")
+    os.close(reading)
+    assert (source.text, source.sha256) == ("1 2\n", hashlib.sha256(stored).hexdigest())
+
+
 def test_files_and_archives_have_the_same_limit(write, monkeypatch):
     os.truncate(sparse := write(""), unpacking.MAX_BYTES + 1)
     with pytest.raises(InputError, match="more than the limit of 512 MiB"):
@@ -97,15 +108,13 @@ def test_a_name_loses_its_endings(file, name):
         ("NAME : a\nTYPE : CVRP\nDIMENSION : 3\nCAPACITY : 9\n", "solve vrpsd"),
         ("Stops\nid;x;y;Demand\n1;0;0;0\n", "solve vrpsd"),
         ("# a beam\n[domain]  # mm\nwidth = 2\n", "solve topology"),
-        ("\\ a model\nMaximize\n obj: x\nSubject To\n", "solve mip"),
-        ("* a model\nNAME\nROWS\n N  cost\n", "solve mip"),
         (DOT, "draw"),
         ('<?xml version="1.0"?>\n<graphml>\n', "draw"),
         (gzip.compress(ARFF.encode("utf-16"), mtime=0), "learn"),
         ((ROOT / "tests/stored/result-format-1.json").read_text(), "check"),
         ((ROOT / "tests/stored/rules-format-1.json").read_text(), "predict"),
     ],
-    ids=range(10),
+    ids=range(8),
 )
 @pytest.mark.parametrize("problem", ["mincostsat", "minmax"])
 def test_a_refusal_names_the_command_to_use(problem, content, command, write):

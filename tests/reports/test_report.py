@@ -12,7 +12,7 @@ from studies import made_run
 
 import preheat
 
-STORED = ROOT / "tests/stored/run-format-1.json"
+STORED = ROOT / "tests/stored/comparison-format-1"
 SCRIPT, FORMULA, TEX = "<script>alert(1)</script>", "=cmd()", r"_$\input{x}$ & 50% | [a](b)"
 
 
@@ -66,20 +66,23 @@ def test_tables_keep_names_as_text(hostile):
     assert len({len(re.findall(r"(?<!\\)\|", line)) for line in summary}) == 1
 
 
-def test_a_stored_run_opens_beside_a_plain_result(tmp_path):
-    (tmp_path / "runs").mkdir()
-    for file in (STORED, STORED.with_name("result-format-1.json")):
-        shutil.copy(file, tmp_path / "runs")
+def test_a_stored_study_gives_its_tables_again_also_beside_a_plain_result(tmp_path):
+    shutil.copytree(STORED / "runs", tmp_path / "runs")
+    shutil.copy(STORED.with_name("result-format-1.json"), tmp_path / "runs")
     table = preheat.report(tmp_path).table.set_index("method")
-    row = table.loc["quick"]
-    assert (row.instance, row.family, row.objective, row.reference) == ("pair", "tiny", 3, 4)
-    assert (row.flag, table.objective["hybrid:weighting:covering"]) == ("new best", 59)
+    assert table.objective["hybrid:weighting:covering"] == 59
+    for name in ("runs.csv", "traces.csv"):
+        old, new = (
+            list(csv.DictReader((folder / name).read_text().splitlines()))
+            for folder in (STORED, tmp_path)
+        )
+        assert old and all(any(row.items() <= again.items() for again in new) for row in old)
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "has format 2"),
+        ({"format": 2}, "has format 2; this release reads format 1; upgrade"),
         ({"objective": "3"}, "not a run"),
         ({"seconds": float("nan")}, "wrong field seconds"),
         ({"instance": []}, "not a run"),
@@ -88,6 +91,6 @@ def test_a_stored_run_opens_beside_a_plain_result(tmp_path):
 )
 def test_a_bad_run_is_named(change, message, tmp_path, write):
     (tmp_path / "runs").mkdir()
-    write(json.dumps(json.loads(STORED.read_text()) | change), "runs/bad.json")
+    write(json.dumps(json.loads(min(STORED.glob("runs/*")).read_text()) | change), "runs/bad.json")
     with pytest.raises(preheat.InputError, match=rf"bad\.json: .*{message}"):
         preheat.report(tmp_path)
