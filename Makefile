@@ -18,7 +18,7 @@ lint: $(INSTALLED)
 	rm -rf $(TYPED) && mkdir -p $(TYPED)
 	for part in api/* instances models heuristics bridge reports; do ln -s "$$PWD/$$part" $(TYPED)/; done
 	MYPYPATH=$(dir $(TYPED)) $(BIN)/mypy --strict -p preheat
-	MYPYPATH=$(dir $(TYPED)) $(BIN)/mypy --strict benchmarks
+	MYPYPATH=$(dir $(TYPED)) $(BIN)/mypy --strict benchmarks examples
 
 $(INSTALLED): pyproject.toml
 	$(PYTHON) -m venv .venv

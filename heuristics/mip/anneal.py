@@ -23,6 +23,7 @@ _LONGEST_CHAIN = 4  # enough to exchange two assignments
 class Walk(NamedTuple):
     point: Point
     leaders: Integers
+    watched: Integers  # for each leader, the entry whose row last stopped it, or -1
     moved: Integers  # the move under trial: its leaders, then its followers
     steps: Floats
     seen_at: Integers
@@ -32,9 +33,11 @@ class Walk(NamedTuple):
 
 def start_walk(form: Form, x: Floats, leaders: Integers) -> Walk:
     point = make_point(form, x, float(form.cost @ x))
+    _settle_followers(form, point)
     room = len(x) + _LONGEST_CHAIN
     marks = np.zeros(len(x), np.int64), np.zeros(1, np.int64)
-    return Walk(point, leaders, np.zeros(room, np.int64), np.zeros(room), *marks, np.zeros(2))
+    move = np.zeros(room, np.int64), np.zeros(room)
+    return Walk(point, leaders, np.full(len(leaders), -1), *move, *marks, np.zeros(2))
 
 
 @kernel
@@ -117,6 +120,15 @@ def _best_step(form: Form, point: Point, column: int) -> float:
 
 
 @kernel
+def _settle_followers(form: Form, point: Point) -> None:
+    for column in range(len(form.cost)):
+        step = _best_step(form, point, signed(column)) if form.follows[column] else 0.0
+        if step * form.cost[column] < 0:
+            note_change(form, point, signed(column), step)
+            _shift(form, point, form.column_starts[column], form.column_starts[column + 1], step)
+
+
+@kernel
 def _follow(form: Form, walk: Walk, leaders: int) -> int:
     """Add the followers' steps. Returns the number of all steps, or -1 if a follower has none."""
     count = leaders
@@ -174,14 +186,18 @@ def run_walk(form: Form, walk: Walk, temperature: float, work: int, stream: Rand
     """The point stays feasible. A trial reads the columns of its leaders and their followers."""
     point = walk.point
     while work > 0:
-        column = walk.leaders[below(stream, len(walk.leaders))]
+        at = below(stream, len(walk.leaders))
+        column, broken = walk.leaders[at], walk.watched[at]
         step = 1.0 if below(stream, signed(2)) else -1.0
         step = step if _can_move(form, point, column, step) else -step
-        walk.moved[0], walk.steps[0] = column, step
-        broken = _broken_row(form, point, column, step)
-        work -= 10 + max(0, broken - form.column_starts[column])
+        work -= 4
+        row = signed(form.column_rows[broken]) if broken >= 0 else signed(-1)
+        if row < 0 or not violation(form, row, point.sums[row] + form.column_values[broken] * step):
+            broken = walk.watched[at] = _broken_row(form, point, column, step)
+            work -= max(0, broken - form.column_starts[column])
         # A chain costs much more than this test, so only some broken rows get one.
         hard_rows = form.column_splits[column] - form.column_starts[column]
-        if broken < 0 or below(stream, hard_rows) < 4:
+        if broken < 0 or below(stream, hard_rows * hard_rows) < 25:
+            walk.moved[0], walk.steps[0] = column, step
             work -= _try(form, walk, temperature, stream)
     record(point)

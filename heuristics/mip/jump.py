@@ -156,6 +156,18 @@ def _save(form: Form, jump: Jump, needed: float, stream: Random) -> int:
 
 
 @kernel
+def _total_violation(form: Form, jump: Jump) -> float:
+    """No move relieves more. With many broken rows, it is not worth adding up."""
+    if jump.violated.size[0] > _FEW_ROWS:
+        return math.inf
+    total = 0.0
+    for at in range(jump.violated.size[0]):
+        row = signed(jump.violated.items[at])
+        total += jump.weights[row] * violation(form, row, jump.point.sums[row])
+    return total
+
+
+@kernel
 def _repair(form: Form, jump: Jump, stream: Random) -> int:
     """Make the best move that mends a random broken row. Returns the work done."""
     point, row = jump.point, signed(any_of(jump.violated, stream))
@@ -164,7 +176,8 @@ def _repair(form: Form, jump: Jump, stream: Random) -> int:
     lacking = (form.row_lower[row] if low else form.row_upper[row]) - point.sums[row]
     chosen, chosen_step, chosen_value, work = signed(-1), 0.0, -math.inf, 1
     first, tenure = below(stream, length), 2 + below(stream, signed(4))
-    for offset in range(min(length, _ROW_SAMPLE)):
+    priced, attainable, tried = point.costs[1] < math.inf, _total_violation(form, jump), 0
+    for offset in range(min(length, 8 * _ROW_SAMPLE)):
         k = begin + (first + offset) % length
         column, step = signed(form.row_columns[k]), lacking / form.row_values[k]
         if form.integer[column]:
@@ -172,16 +185,19 @@ def _repair(form: Form, jump: Jump, stream: Random) -> int:
         step = min(step, min(form.upper[column], _FARTHEST) - point.x[column])
         step = max(step, max(form.lower[column], -_FARTHEST) - point.x[column])
         work += 2
-        if not abs(step) > 1e-12:
+        price = max(form.cost[column] * step, 0.5 * jump.figures[1]) if priced else 1.0
+        if not abs(step) > 1e-12 or attainable < chosen_value * price:
             continue
         value = _relief(form, jump, column, step)
         work += form.column_starts[column + 1] - form.column_starts[column]
-        if value > 0 and point.costs[1] < math.inf:
-            value /= max(form.cost[column] * step, 0.5 * jump.figures[1])
+        value /= price if value > 0 else 1.0
         age = jump.steps[0] - abs(jump.moved_at[column])
         value -= 1e12 if age <= tenure and step * jump.moved_at[column] < 0 else 1e-6 / (1 + age)
         if value > chosen_value:
             chosen, chosen_step, chosen_value = column, step, value
+        tried += 1
+        if tried == _ROW_SAMPLE:
+            break
     if chosen >= 0:
         _move(form, jump, chosen, chosen_step)
     if chosen_value <= 0 and jump.violated.size[0] > _FEW_ROWS:

@@ -1,7 +1,7 @@
 """Reach feasibility, then share the time among the methods by their recent gains."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +19,7 @@ _FAVOUR = 15  # the best method gets this many times the share of a fruitless on
 class _Method:
     attempt: Callable[[], Slices[None]]
     rate: float = 0.0  # recent gain for the effort
+    trust: float = 0.0  # 1 after a gain, and falling with each failure
     turn: float = 0.0  # effort so far, each divided by the share it had
 
 
@@ -52,12 +53,20 @@ def search(
         # Under an iteration limit the clock has no say, so that a run repeats.
         effort = 0.01 + budget.elapsed() - began if budget.iterations is None else 1.0
         gain = before - best.cost if math.isfinite(best.cost) else 0.0
-        method.rate = (method.rate + gain / effort) / 2 if gain > 0 else method.rate / 3
-        leading = max(other.rate for other in by_name.values())
-        method.turn += effort / (1 + _FAVOUR * math.sqrt(method.rate / leading) if leading else 1)
+        method.turn += effort / _share(method, gain / effort, by_name.values())
         counts = record.setdefault(name, {"attempts": 0, "gains": 0})
         counts["attempts"] += 1
         counts["gains"] += gain > 1e-9 * abs(before)
+
+
+def _share(method: _Method, rate: float, all_methods: Collection[_Method]) -> float:
+    """Update a method's record with its last attempt, and weigh it against the others."""
+    for other in all_methods:  # gains get smaller for all
+        other.rate *= 0.125 if other is method else 0.7
+    method.rate += max(rate, 0.0)
+    method.trust = 1.0 if rate > 0 else method.trust / 4
+    leading = max(other.rate for other in all_methods)
+    return 1 + _FAVOUR * method.trust * math.sqrt(method.rate / leading) if leading else 1.0
 
 
 def _counted(slices: Slices[object]) -> Iterator[int]:

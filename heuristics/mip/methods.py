@@ -18,7 +18,8 @@ from preheat.heuristics.search import SLICE_WORK
 _PART_SECONDS = 0.3  # for a neighbourhood, at first
 _PART_ENTRIES = 4000  # that the first neighbourhood's leaders have
 _LARGEST_LP = 1_500_000  # nonzeros
-_LONGEST_RUN = 200  # slices
+_LONGEST_RUN = 120  # slices
+_HEATS = (1.0, 0.3, 6.0, 6.0, 2.0)  # first temperatures, in mean steps uphill
 
 
 def _offer_best(best: Incumbent, point: Point) -> None:
@@ -30,7 +31,7 @@ class Jumping:
     """Goes on where it was, unless another method has found a better point since."""
 
     def __init__(self, best: Incumbent) -> None:
-        self._best, self._slices = best, 1
+        self._best, self._slices = best, min(24, 2 + 40 * len(best.matrix.indices) // SLICE_WORK)
         self.jump = self._start(np.zeros(len(best.form.cost)))
 
     def _start(self, x: Floats) -> Jump:
@@ -41,11 +42,14 @@ class Jumping:
         best = self._best
         if best.x is not None and best.cost < self.jump.point.costs[1] - 1e-9 * abs(best.cost):
             self.jump = self._start(best.x)
+        finding = best.x is None
         for done in range(1, self._slices + 1):
             run_jump(best.form, self.jump, SLICE_WORK, best.stream)
             if done == self._slices or best.small or best.x is None:
                 _offer_best(best, self.jump.point)
             yield
+            if finding and best.x is not None:
+                return
         self._slices = min(2 * self._slices, 24)
 
 
@@ -55,28 +59,29 @@ class Annealing:
     def __init__(self, best: Incumbent) -> None:
         self._best, self._runs = best, 0
         self._leaders = best.leaders[best.form.integer[best.leaders]]
-        self._work = max(SLICE_WORK, 10 * len(best.matrix.indices))
+        entries = len(best.matrix.indices)
+        self._longest = min(20 * SLICE_WORK + 600 * entries, _LONGEST_RUN * SLICE_WORK)
+        self._work = self._longest // 27
 
     def __call__(self) -> Slices[None]:
-        best = self._best
+        best, heat = self._best, _HEATS[self._runs % len(_HEATS)]
         if best.x is None or not len(self._leaders):
             return
         walk = start_walk(best.form, best.x, self._leaders)
-        slices = max(12, self._work // SLICE_WORK)
-        heat = (0.1, 0.3, 1.0, 0.3)[self._runs % 4]
+        stages = max(20, 2 * self._work // SLICE_WORK)
         temperature = typical = 0.0
-        for done in range(slices):
-            run_walk(best.form, walk, temperature, self._work // slices, best.stream)
+        for stage in range(stages):
+            run_walk(best.form, walk, temperature, self._work // stages, best.stream)
             typical = typical or walk.uphill[0] / max(1, walk.uphill[1])
-            cooled = (0.01 / heat) ** (done / (slices - 2))
-            temperature = heat * cooled * typical if done < slices - 2 else 0.0
-            if done % 16 == 15 or done == slices - 1:
+            done = (stage + 1) / (stages - 1)
+            temperature = heat * typical * 0.05**done * min(1.0, max(0.0, 6 * (1 - done)))
+            if stage % 16 == 15 or stage == stages - 1:
                 _offer_best(best, walk.point)
                 recount(best.form, walk.point)
             yield
         # Without a move to make, it need not take long.
-        longest = _LONGEST_RUN * SLICE_WORK if typical else SLICE_WORK
-        self._runs, self._work = self._runs + 1, min(2 * self._work, longest)
+        self._work = min(3 * self._work, self._longest if typical else SLICE_WORK)
+        self._runs += 1
 
 
 class Neighbourhood:
@@ -84,6 +89,7 @@ class Neighbourhood:
 
     def __init__(self, best: Incumbent, choose: Callable[[Floats, int], Slices[Integers]]) -> None:
         self._best, self._choose, self._seconds = best, choose, _PART_SECONDS
+        self._growth = 2.0  # until a part is too hard
         entries = int(np.diff(best.form.column_starts)[best.leaders].sum())
         self._size = max(4.0, len(best.leaders) * min(0.3, _PART_ENTRIES / (1 + entries)))
 
@@ -93,8 +99,9 @@ class Neighbourhood:
         leaders = yield from self._choose(best.x, min(round(self._size), len(best.leaders)))
         solved = yield from best.reoptimise(best.x, leaders, self._seconds)
         if best.cost >= before and solved:
-            self._size = min(1.3 * self._size, max(4, len(best.leaders)))
+            self._size = min(self._growth * self._size, max(4, len(best.leaders)))
         elif not solved:
+            self._growth = 1.25
             self._size = max(4.0, self._size / (1.1 if best.cost < before else 1.3))
             self._seconds *= 1.0 if best.cost < before else 1.15
 

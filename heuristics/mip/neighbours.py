@@ -8,15 +8,25 @@ from preheat.heuristics.primitives import Bools, Integers, Random, below
 
 
 def neighbours(form: Form, eligible: Bools, seeds: Integers, size: int, stream: Random) -> Integers:
-    """`size` eligible variables: the first seed and those around it, then the next, and so on."""
+    """`size` eligible variables: the first seed and those around it, then the next, and so on.
+
+    Every other time, rows with a follower are no links: they set a price, not a limit.
+    """
+    ends = form.column_splits if below(stream, 2) else form.column_starts[1:]
     found = np.zeros(size, np.int64)
     visited = np.zeros(len(form.row_lower), np.bool_)
-    return found[: _spread(form, eligible.copy(), seeds, found, visited, stream)]
+    return found[: _spread(form, ends, eligible.copy(), seeds, found, visited, stream)]
 
 
 @kernel
 def _spread(
-    form: Form, open_: Bools, seeds: Integers, found: Integers, visited: Bools, stream: Random
+    form: Form,
+    ends: Integers,
+    open_: Bools,
+    seeds: Integers,
+    found: Integers,
+    visited: Bools,
+    stream: Random,
 ) -> int:
     """Breadth first. A row gives at most a quarter of all, so that a long one does not fill it."""
     count = done = 0
@@ -26,7 +36,7 @@ def _spread(
             count += 1
         while done < count < len(found):
             begin = form.column_starts[found[done]]
-            length = form.column_starts[found[done] + 1] - begin
+            length = ends[found[done]] - begin
             first = below(stream, length)
             done += 1
             for offset in range(length):
