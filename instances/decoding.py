@@ -58,7 +58,7 @@ def _characters(data: bytes, path: str) -> str:
     if accents >= len(text) - len(readable) or data.startswith(codecs.BOM_UTF8):
         return _STRAY.sub(lambda stray: _WINDOWS_1252[ord(stray[0]) & 0xFF], text)
     text = data.decode("latin-1").translate(_WINDOWS_1252)
-    if garbled := _GARBLED.search(text):
+    if "\0" not in text and (garbled := _GARBLED.search(text)):
         cause = f"is not UTF-8, and as Windows-1252 it has {garbled[0]!r}; save it as UTF-8"
         line = text.count("\n", 0, garbled.start()) + 1
         warnings.warn(located(cause, path, line), InputWarning, stacklevel=2)
