@@ -1,9 +1,12 @@
 """The figures of `incremental`. Arguments choose among the parts."""
 
 import csv
+import itertools
+import multiprocessing
 import statistics
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,7 @@ from preheat.bridge.problems import PROBLEMS
 
 DATA = data_folder("incremental")
 REFERENCE = DATA / "reference.csv"
+MODEL_SECONDS, WARM_UP_SECONDS = 5, 0.5
 
 
 def study(name: str, cases: Any, methods: list[str], **more: Any) -> preheat.Comparison:
@@ -65,16 +69,31 @@ def hybrid() -> None:
     print_cases(table[~table.proved | (table.objective != table.reference)])
 
 
+def cold_and_warm(case: Any) -> dict[tuple[str, str], preheat.Result | None]:
+    start = preheat.solve(case, "anneal", WARM_UP_SECONDS, threads=1)
+    turns = {"cold": (MODEL_SECONDS, None), "warm": (MODEL_SECONDS - WARM_UP_SECONDS, start)}
+    results: dict[tuple[str, str], preheat.Result | None] = {}
+    for name, (turn, (seconds, first)) in itertools.product(("textbook", "reduced"), turns.items()):
+        try:
+            results[name, turn] = preheat.solve(case, name, seconds, threads=1, start=first)
+        except preheat.InputError:  # too large to build in time
+            results[name, turn] = None
+    return results
+
+
 def models() -> None:
-    """Every tenth case, 5 s on one core. Cold is `exact`, and warm is `hybrid`."""
-    methods = [f"{mode}:{name}" for name in ("textbook", "reduced") for mode in ("exact", "hybrid")]
-    table = study("models", sample(), methods, time_limit=5, jobs=2).table
+    """Every tenth case, `exact` for 5 s on one core. Warm spends 0.5 s of them on `anneal`."""
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        cases = list(pool.map(cold_and_warm, sample()))
     rows = []
-    for method in methods:
-        own = table[table.method == method]
-        counts = own.objective.notna().sum(), own.bound.notna().sum(), own.proved.sum()
-        rows.append((method, *counts, f"{100 * own.gap.fillna(1).mean():.2f}"))
-    print_table(("method", "solved", "bounded", "proved", "mean gap %, 100 without"), rows)
+    for key in cases[0]:
+        ran = [result for case in cases if (result := case[key])]
+        gaps = [result.gap for result in ran if result.gap is not None]
+        proofs = [result.seconds for result in ran if result.status == "optimal"]
+        figures = f"{statistics.median(proofs):.2f}", f"{100 * statistics.mean(gaps):.3f}"
+        rows.append((*key, len(cases) - len(ran), len(gaps), len(proofs), *figures))
+    header = "refused", "with a gap", "proved", "median s to prove", "mean of the gaps %"
+    print_table(("model", "start", *header), rows)
 
 
 def sizes() -> None:

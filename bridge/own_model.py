@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
+from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
@@ -20,7 +21,7 @@ class OwnModel:
     """Every variable gets a column, fixed and unused ones too, under its full name."""
 
     def __init__(self, model: Any) -> None:
-        if not isinstance(model, pyo.BlockData) or not model.parent_component().is_constructed():
+        if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
             raise InputError("expected a concrete Pyomo model; call create_instance() first")
         self.variables: list[Any] = []
         self._builder = builder = MipBuilder()

@@ -47,8 +47,9 @@ def in_whole_numbers(
     refuse(reach >= _EXACT, columns, "variable", "has no bounds, and its rows imply none")
     sizes = np.abs(whole.coefficients)
     sums = np.bincount(matrix.entry_rows, sizes * reach[whole.indices], len(places))
-    sums[matrix.entry_rows[sizes >= _EXACT]] = np.inf
-    refuse(sums >= _LARGEST_SUM, rows, "row", "is too large for 64-bit integers")
+    too_large = sums >= _LARGEST_SUM
+    too_large[matrix.entry_rows[sizes >= _EXACT]] = True
+    refuse(too_large, rows, "row", "is too large for 64-bit integers")
     return whole, scale
 
 

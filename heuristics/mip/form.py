@@ -71,7 +71,9 @@ def make_form(matrix: Matrix) -> Form:
     _transpose(form, starts[1:].copy())
     longest = np.where(matrix.integer, _LONGEST_INTEGER_FOLLOWER, _LONGEST_CONTINUOUS_FOLLOWER)
     eligible = (lower < upper) & (lengths > 0) & (lengths <= longest)
-    candidates = np.flatnonzero(eligible & (~matrix.integer | (cost != 0)))
+    tied = np.zeros(columns, np.bool_)  # an integer in an equation can seldom absorb a change
+    tied[matrix.indices[(matrix.row_lower == matrix.row_upper)[matrix.entry_rows]]] = True
+    candidates = np.flatnonzero(eligible & (~matrix.integer | ((cost != 0) & ~tied)))
     _pick_followers(form, candidates[np.lexsort((lengths[candidates], matrix.integer[candidates]))])
     form.column_splits[:] = starts[:-1]
     _transpose(form, starts[1:].copy())

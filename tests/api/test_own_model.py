@@ -18,7 +18,7 @@ import preheat
 def factory():
     """Its optimum is 31, at make = (2, 4), extra = 1.5."""
     model = pyo.ConcreteModel(name="factory")
-    model.hours = pyo.Param(initialize=99, mutable=True)
+    model.hours = pyo.Param(initialize=99, mutable=True, within=pyo.Any)
     model.shop = pyo.Block()
     model.shop.make = make = pyo.Var(["a b", "c"], domain=pyo.NonNegativeIntegers)
     model.extra = pyo.Var(bounds=(0, 1.5))

@@ -78,7 +78,8 @@ def test_mps_ranges_bounds_markers_and_constant(write):
 
 
 def test_fixed_mps_may_have_blanks_in_names(write):
-    instance = preheat.read("mip", write(MPS.replace("most ", "mo st").replace("a    ", "a 1  ")))
+    text = MPS.replace("most ", "mo st").replace("most", "mo st").replace("    a    ", "    a 1  ")
+    instance = preheat.read("mip", write(text))
     assert (instance.columns[0], instance.rows[0]) == ("a 1", "mo st")
     assert table(instance)[3] == table(preheat.read("mip", write(MPS)))[3]
 
