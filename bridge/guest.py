@@ -32,7 +32,7 @@ class Guest:
         name, refused, began = "own" if name == "<lambda>" else name, False, time.monotonic()
         while not board.closed:
             try:
-                best = board.best and copy.deepcopy(board.best.solution)
+                best = copy.deepcopy(board.best.solution) if board.best else None
                 proposal = self.propose(best, generator)
             except Exception as error:
                 board.note(f"{name} failed, and left the race: {type(error).__name__}: {error}")

@@ -36,7 +36,7 @@ def in_whole_numbers(
     whole = dataclasses.replace(
         matrix,
         cost=[int(c) * scale if c == int(c) else round(c * scale) for c in matrix.cost],
-        coefficients=np.round(matrix.coefficients * factors[matrix.entry_rows]),
+        coefficients=np.round(matrix.coefficients * factors[matrix.entry_rows]).astype(float),
         row_lower=-_floor(-matrix.row_lower * factors),
         row_upper=_floor(matrix.row_upper * factors),
         lower=-_floor(-matrix.lower),

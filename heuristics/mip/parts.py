@@ -13,7 +13,8 @@ def entries_of(form: Form, columns: Integers) -> Integers:
     """Where these columns' entries lie in the form."""
     begins = form.column_starts[columns]
     lengths = form.column_starts[columns + 1] - begins
-    return np.arange(lengths.sum()) + np.repeat(begins - np.cumsum(lengths) + lengths, lengths)
+    shifts: Integers = np.repeat(begins - np.cumsum(lengths) + lengths, lengths)
+    return shifts + np.arange(len(shifts))
 
 
 def with_followers(form: Form, columns: Integers) -> Integers:

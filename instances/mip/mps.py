@@ -57,7 +57,7 @@ class _Reader:
         self._sides: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
 
     def read(self) -> None:
-        section, seen = "", set()
+        section, seen = "", set[str]()
         for line, text in enumerate(self._source.text.split("\n"), 1):
             self._line, words = line, text.split()
             if not words or words[0].startswith("*"):

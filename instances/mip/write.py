@@ -122,7 +122,7 @@ def _mps(model: Mip) -> Iterator[str]:
     bounded = np.isfinite(matrix.row_lower) & np.isfinite(matrix.row_upper)
     if (ranged := np.flatnonzero(bounded & (matrix.row_lower < matrix.row_upper))).size:
         yield "RANGES"
-    for row in ranged:
+    for row in ranged.tolist():
         width = float(matrix.row_upper[row] - matrix.row_lower[row])
         yield f"    RANGE  {names_of[row][0]}  {_number(width)}"
     yield "BOUNDS"
