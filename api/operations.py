@@ -17,6 +17,7 @@ from preheat.bridge.result import Progress, Result
 from preheat.bridge.settings import parse_method
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError
+from preheat.instances.lookalike import naming_lookalike
 from preheat.instances.output import require_writable, write_atomically
 
 if TYPE_CHECKING:
@@ -30,7 +31,8 @@ def read(problem: str, path: str | os.PathLike[str], **options: object) -> Insta
     """
     binding = problem_named(problem)
     values = resolve(binding.options, options, f"{problem} option")
-    return binding.read(binding.open(path), **values)
+    with naming_lookalike(path, problem):
+        return binding.read(binding.open(path), **values)
 
 
 def solve(

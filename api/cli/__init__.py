@@ -1,6 +1,5 @@
 """The `preheat` command."""
 
-import io
 import os
 import sys
 import warnings
@@ -9,6 +8,7 @@ import typer
 
 from preheat.cli import files, learn, problems, solve, studies
 from preheat.cli.options import BAD_INPUT
+from preheat.cli.streams import guard_streams
 from preheat.instances.errors import InputError
 
 app = typer.Typer(
@@ -35,8 +35,7 @@ for command in (
 def main() -> None:
     # Idle BLAS threads spin, and would take cores that --threads did not grant.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack the letters of a name
-        sys.stdout.reconfigure(errors="backslashreplace")
+    guard_streams()
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         app(prog_name="preheat")
