@@ -11,6 +11,8 @@ import threading
 import weakref
 from pathlib import Path
 
+import cloudpickle
+
 from preheat.bridge.messages import Failed, Ready
 
 _IDLE_SECONDS = 20
@@ -57,7 +59,8 @@ class SolverProcess:
         return self._process.poll() is None
 
     def send(self, message: object) -> None:
-        self._outbox.put(pickle.dumps(message))
+        # By value, where a problem is defined in a script that the process cannot import.
+        self._outbox.put(cloudpickle.dumps(message))
 
     def kill(self) -> None:
         self._process.kill()

@@ -47,7 +47,7 @@ class LazyRows:
 
 @dataclass(frozen=True)
 class Formulation:
-    """Its functions are sent to the solver's process, so they must be importable by name."""
+    """Its functions run in the solver's process."""
 
     summary: str
     size: Callable[[Any], ModelSize]

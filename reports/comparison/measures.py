@@ -33,7 +33,7 @@ class CaseFacts:
         self.reference = next(filter(None, (run.placement.reference for run in runs)), None)
         self.kind = self.reference.kind if self.reference else None
         self.value = self.reference.value if self.reference else None
-        self.horizon: float = max(run.result.settings["time_limit"] for run in runs)
+        self.horizon: float = max(run.seconds_allowed for run in runs)
         found = [result.objective for result in results if result.objective is not None]
         self.best = min(found, key=self._cost, default=None)
         reached = self.best is not None and (self.value is None or self.reaches_target(self.best))
@@ -101,8 +101,7 @@ class Measured:
     @property
     def seconds(self) -> float:
         """A failure is no quick finish: it counts as the time limit."""
-        result = self.run.result
-        return float(result.settings["time_limit"]) if self.run.failed else result.seconds
+        return float(self.run.seconds_allowed) if self.run.failed else self.run.result.seconds
 
     @cached_property
     def settles(self) -> bool:

@@ -1,5 +1,6 @@
 """Handing the missing runs to a pool, and taking each result as it comes."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 
 import cloudpickle
 
+from preheat.bridge.problems.binding import DEFAULT_TIME_LIMIT
 from preheat.instances.errors import InputError
 from preheat.reports.study.cases import Case
 from preheat.reports.study.plan import Planned
@@ -43,7 +45,8 @@ def dispatch(
     case: Case | None = None
     done = failed = 0
     began = latest = time.monotonic()
-    allowed = sum(planned.settings.time_limit for planned in missing.values())
+    limits = [planned.settings.time_limit for planned in missing.values()]
+    allowed = sum(DEFAULT_TIME_LIMIT if math.isinf(limit) else limit for limit in limits)
     while True:
         outcomes: list[tuple[str, Outcome]] = []
         capacity = 0 if stop.is_set() else pool.capacity()

@@ -34,6 +34,12 @@ class Run:
     def failed(self) -> bool:
         return self.result.stop_reason == StopReason.SOLVER_FAILED and self.result.objective is None
 
+    @property
+    def seconds_allowed(self) -> float:
+        """The time limit or, for a run without one, the time that it took."""
+        limit: float | None = self.result.settings["time_limit"]
+        return self.result.seconds if limit is None else limit
+
     def save(self, path: Path) -> Self:
         placed = {_KEY: dataclasses.asdict(self.placement) | {"machine": self.machine}}
         dataclasses.replace(self.result, details=self.result.details | placed).save(path)
@@ -68,7 +74,7 @@ class Run:
     def _validate(self) -> None:
         result, placement = self.result, self.placement
         known = placement.reference or Reference(None, "")
-        times = [result.seconds, result.settings["time_limit"], *(p.seconds for p in result.trace)]
+        times = [result.seconds, self.seconds_allowed, *(p.seconds for p in result.trace)]
         values = [result.objective, result.bound, known.value, known.rounding]
         values += [value for point in result.trace for value in (point.objective, point.bound)]
         texts = [result.problem, result.instance["name"], placement.method, known.kind]

@@ -18,6 +18,7 @@ from typing import Any
 from preheat.bridge import machine, process
 from preheat.bridge.late import Late
 from preheat.bridge.messages import Build, Ready
+from preheat.bridge.problems import PROBLEMS
 from preheat.bridge.problems.binding import Formulation, Problem
 from preheat.bridge.result import Result
 from preheat.bridge.settings import Method, Settings
@@ -108,6 +109,7 @@ def serve() -> None:
         method = order.settings.method
         try:
             problem = pickle.loads(order.problem)
+            PROBLEMS.setdefault(problem.name, problem)  # it may be known to the caller alone
             # Loading code is off the clock, or a run's time would depend on the run before it.
             if method.heuristic and (problem.name, method.heuristic) not in loaded:
                 loaded.add((problem.name, method.heuristic))
@@ -131,7 +133,7 @@ def _listen(orders: queue.SimpleQueue[Order]) -> None:
 
 
 def _one_step(settings: Settings) -> Settings:
-    alone = Method("heuristic", None, settings.method.heuristic, None)
+    alone = dataclasses.replace(settings.method, mode="heuristic", solver=None)
     return dataclasses.replace(
         settings, method=alone, threads=1, iterations=1, time_limit=_WARM_UP_SECONDS
     )
