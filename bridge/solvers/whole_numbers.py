@@ -36,7 +36,7 @@ def in_whole_numbers(
     whole = dataclasses.replace(
         matrix,
         cost=[int(c) * scale if c == int(c) else round(c * scale) for c in matrix.cost],
-        coefficients=np.round(matrix.coefficients * factors[matrix.entry_rows]),
+        coefficients=np.round(matrix.coefficients * factors[matrix.entry_rows]).astype(float),
         row_lower=-_floor(-matrix.row_lower * factors),
         row_upper=_floor(matrix.row_upper * factors),
         lower=-_floor(-matrix.lower),
@@ -47,8 +47,9 @@ def in_whole_numbers(
     refuse(reach >= _EXACT, columns, "variable", "has no bounds, and its rows imply none")
     sizes = np.abs(whole.coefficients)
     sums = np.bincount(matrix.entry_rows, sizes * reach[whole.indices], len(places))
-    sums[matrix.entry_rows[sizes >= _EXACT]] = np.inf
-    refuse(sums >= _LARGEST_SUM, rows, "row", "is too large for 64-bit integers")
+    too_large = sums >= _LARGEST_SUM
+    too_large[matrix.entry_rows[sizes >= _EXACT]] = True
+    refuse(too_large, rows, "row", "is too large for 64-bit integers")
     return whole, scale
 
 
