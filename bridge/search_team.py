@@ -37,7 +37,10 @@ class SearchTeam:
         clock: Clock,
         reserve: float = 0.0,
     ) -> None:
-        """The searches end `reserve` seconds early, and their last check is then waited for."""
+        """The searches end `reserve` seconds early, and their last check is then waited for.
+
+        They keep a quarter of a short limit, for the reserve is a cautious estimate.
+        """
         self.searches: list[Search] = []
         self.name = str(settings.method.heuristic)
         self.under_way = False  # some search has made its first step
@@ -50,7 +53,7 @@ class SearchTeam:
         self._iterations: list[int] = []
         self._active = 0
         self._reserve = reserve
-        self._seconds = max(0.0, settings.time_limit - reserve)
+        self._seconds = max(settings.time_limit - reserve, settings.time_limit / 4)
         self._ending = threading.Event()
 
     @property

@@ -101,3 +101,7 @@ def nodes_of(elements: Mask) -> Mask:
 def elements_at(nodes: Mask) -> Mask:
     """The elements with a corner among these nodes."""
     return nodes[:-1, :-1] | nodes[:-1, 1:] | nodes[1:, :-1] | nodes[1:, 1:]
+
+
+def place(x: float, y: float) -> str:
+    return f"x = {x:g}, y = {y:g}"

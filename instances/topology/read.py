@@ -19,6 +19,7 @@ from preheat.instances.topology.instance import (
     Material,
     Topology,
     nodes_of,
+    place,
 )
 from preheat.instances.topology.restraint import free_motion, loose_load
 from preheat.instances.topology.section import LARGEST, SMALLEST, Locator, Section
@@ -111,8 +112,8 @@ def _build(top: Section, name: str, digest: str) -> Topology:
     if motion := free_motion(case, body):
         raise top.error(f"the structure can move freely: the supports let it {motion}", "support")
     if loose := loose_load(case, ~void):
-        place = "x = {:g}, y = {:g}".format(*case.position(*loose))
-        cause = f"the void regions cut the load at {place} off from the supports that it needs"
+        where = place(*case.position(*loose))
+        cause = f"the void regions cut the load at {where} off from the supports that it needs"
         raise top.error(f"the structure can move freely: {cause}", "void")
     return case
 

@@ -1,0 +1,89 @@
+"""The binding of `topology`."""
+
+from typing import TYPE_CHECKING
+
+from preheat.bridge.late import Late
+from preheat.bridge.parameters import Parameter
+from preheat.bridge.problems.binding import Generator, Heuristic, Problem
+from preheat.instances.topology.concrete import CLASSES
+
+if TYPE_CHECKING:
+    from preheat.instances.topology.instance import Topology
+
+_INSTANCES, _SEARCHES = "preheat.instances.topology", "preheat.heuristics.topology"
+_STARTS = (Parameter("starts", int, 3, "layouts to try; the seed decides those after 3", 1, 100),)
+_PROPORTIONAL = (
+    Parameter("exponent", float, 3.0, "material goes by this power of the stress", 0.1, 10),
+    Parameter("start_density", float, 0.9, "density of the uniform first design", 0.01, 1),
+    Parameter("step", float, 0.001, "fill added or taken away in an iteration", 1e-6, 0.5),
+    Parameter("tolerance", float, 0.001, "stop when the risk factor is this near its limit", 0, 1),
+    Parameter("min_iterations", int, 50, "iterations before that rule applies", 0),
+    Parameter("max_iterations", int, 1200, "iterations at most", 1),
+)
+_CRITERIA = (
+    Parameter("move", float, 0.2, "largest change of a density in an iteration", 0.001, 1),
+    Parameter("damping", float, 0.5, "exponent of the update", 0.01, 1),
+    Parameter("change", float, 0.01, "stop when no density changes by more", 0, 1),
+    Parameter("max_iterations", int, 1000, "iterations at most", 1),
+)
+
+
+def _check_seconds(case: "Topology") -> float:
+    """One iteration and the plain analysis of a full mesh, with room for a slower machine."""
+    elements = case.solid.size
+    return 0.1 + 3e-5 * elements * (1 + elements / 500_000)
+
+
+def _method(summary: str, module: str, name: str, parameters: tuple[Parameter, ...]) -> Heuristic:
+    start = Late(f"{_SEARCHES}.{module}", name)
+    return Heuristic(summary, start, parameters, scheduled=parameters is _STARTS, single=True)
+
+
+PROBLEM = Problem(
+    name="topology",
+    summary="find the lightest plane shape that keeps concrete within its stress limits",
+    sense="min",
+    formats=("a TOML case file",),
+    read=Late(f"{_INSTANCES}.read", "read"),
+    check=Late(f"{_INSTANCES}.check", "check"),
+    details=Late(f"{_INSTANCES}.check", "details"),
+    describe=Late(f"{_INSTANCES}.describe", "describe"),
+    solution_formats={
+        ".svg": Late(f"{_INSTANCES}.outline", "svg"),
+        ".dxf": Late(f"{_INSTANCES}.outline", "dxf"),
+    },
+    heuristics={
+        "auto": _method(
+            "solid-void for a volume goal, simp for compliance", "solid_void", "automatic", _STARTS
+        ),
+        "solid-void": _method(
+            "an augmented Lagrangian, then local search on the solid body",
+            "solid_void",
+            "SolidVoid",
+            _STARTS,
+        ),
+        "simp": _method("compliance, by optimality criteria; grey", "simp", "Simp", _CRITERIA),
+        "ps-topt": _method(
+            "the thesis's method: material by risk factor; grey",
+            "proportional",
+            "PsTopt",
+            _PROPORTIONAL,
+        ),
+        "pto": _method("material by von Mises stress; grey", "proportional", "Pto", _PROPORTIONAL),
+    },
+    no_model="stresses depend nonlinearly on the design, so no linear model describes them",
+    time_limit=None,
+    check_seconds=_check_seconds,
+    tolerance=1e-6,
+    generator=Generator(
+        "a bundled case, to solve as it is or to edit",
+        Late(f"{_INSTANCES}.generate", "generate"),
+        (
+            Parameter("case", str, "beam", "which one", choices=("beam", "mbb", "bracket")),
+            Parameter("class", str, None, "concrete class", choices=tuple(CLASSES)),
+            Parameter("columns", int, None, "elements across; the rows follow", 1, 10**6),
+            Parameter("load", float, None, "downward force on the part modelled, in N"),
+            Parameter("filter_radius", float, None, "in mm", 0),
+        ),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Topology optimisation: a fast analysis, and the methods built on it."""

@@ -1,0 +1,185 @@
+"""The fast plane-stress analysis: a sparse Cholesky factorisation of the material alone."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from preheat.heuristics.topology import blas, element, fronts
+from preheat.heuristics.topology.dissection import Dissection
+from preheat.instances.topology.instance import (
+    PENALTY,
+    VISIBLE,
+    WEAKEST,
+    Floats,
+    Indices,
+    Mask,
+    Topology,
+    elements_at,
+)
+
+SAFE = 1 - 1e-4  # of a limit, so that another solver's rounding cannot tip a design over
+_SHARED_ENTRIES = 2_000_000  # a smaller factor is not worth a second thread
+
+
+def modulus(density: Floats) -> Floats:
+    return WEAKEST + (1 - WEAKEST) * density**PENALTY
+
+
+class Analysis:
+    """Arrays over elements hold those in `elements` only, in its order.
+
+    Vectors over unknowns end in one more entry, which stands for all that are fixed.
+    """
+
+    def __init__(self, case: Topology, threads: int = 1) -> None:
+        self.case, self._threads = case, threads
+        self.limits = element.Limits.of(case)
+        self._stiffness, self._stress = element.matrices(case)
+        self._rigidity = case.material.young * case.thickness
+        self._dissection = Dissection(case.fixed)
+        self._bearing = elements_at(case.loaded | case.padded) & ~case.void
+        self._loaded = np.flatnonzero(case.forces)
+        self._blocks = blas.arguments(), blas.arguments()
+        self._panels = self._updates = np.empty(0)
+        self._active: Mask | None = None
+
+    def analyse(self, density: Floats) -> None:
+        """Find the displacements of a design, leaving out the elements of density 0."""
+        if self._active is None or not np.array_equal(density > 0, self._active):
+            self.arrange(density > 0)
+            self._active = density > 0
+        self.moduli[:] = modulus(density.ravel()[self.elements])
+        self._stale[:] = True
+        self._factorise(self._threads > 1 and self._fronts.panel_at[-1] > _SHARED_ENTRIES)
+
+    def arrange(self, active: Mask, revisable: bool = False) -> None:
+        """Choose the elements that take part, all void so far. `revise` needs `revisable`."""
+        self._active = None
+        tree, self.elements, self._unknown = self._dissection.arrange(
+            active | self._bearing, revisable
+        )
+        self._fronts, self._count = tree, int(tree.first_pivot[-1])
+        if len(self._panels) <= tree.panel_at[-1]:
+            self._panels = np.empty(tree.panel_at[-1] * 9 // 8 + 1)
+        if len(self._updates) <= tree.update_at[-1]:
+            self._updates = np.empty(tree.update_at[-1] * 9 // 8 + 1)
+        self._places = np.empty((2, 2 * self._count + 1), np.int32)
+        self._scratch = np.empty(self._count + 1)
+        self._stale = np.ones(len(tree.parent), np.bool_)
+        self.moduli = np.full(len(self.elements), WEAKEST)
+        # A pad is no local condition. The factor has a spring at its middle node in its place,
+        # and two unknown forces take the spring out again and bring the pad's mean to rest.
+        pads = [self._unknown[pad[~self.case.fixed.flat[pad]]] for pad in self.case.pads]
+        self._springs = np.zeros(self._count + 1)
+        self._pad_loads = np.zeros((2 * len(pads), self._count + 1))
+        for index, pad in enumerate(pads):
+            self._springs[pad[len(pad) // 2]] = self._pad_loads[2 * index, pad[len(pad) // 2]] = 1
+            self._pad_loads[2 * index + 1, pad] = 1 / len(pad)
+        self._spring_forces = np.diag(np.tile([1.0, 0.0], len(pads)))
+        self._forces = np.zeros(self._count + 1)
+        self._forces[self._unknown[self._loaded]] = self.case.forces.flat[self._loaded]
+
+    def revise(self, which: Indices, moduli: Floats | float) -> None:
+        """Change some elements. `refresh` then redoes only the fronts above them."""
+        self.moduli[which] = moduli
+        self._stale[self._fronts.first_element.searchsorted(which, "right") - 1] = True
+
+    def refresh(self) -> None:
+        self._factorise(shared=False)
+
+    def solve(self, forces: Floats) -> Floats:
+        """The displacements under other forces, such as those of an adjoint problem."""
+        vector = forces / self._rigidity
+        fronts.forward(self._fronts, self._panels, vector, self._scratch, self._blocks[0])
+        if len(self._pad_images):
+            vector += np.linalg.solve(self._coupling, self._pad_images @ vector) @ self._pad_images
+        fronts.backward(self._fronts, self._panels, vector, self._scratch, self._blocks[0])
+        vector[-1] = 0
+        return vector
+
+    @property
+    def compliance(self) -> float:
+        return float(self._forces @ self.moved)
+
+    def stresses(self) -> Floats:
+        """The stresses that solid material would have at each element's strain."""
+        stresses = np.empty((3, len(self.elements)))
+        element.centre_stresses(self._fronts.element_unknowns, self.moved, self._stress, stresses)
+        return stresses
+
+    def risks(self, stresses: Floats) -> Floats:
+        """Risk factors over the confidence share, so that 1 is always the limit."""
+        risks = np.empty(len(self.elements))
+        element.risk_factors(stresses, self.limits, risks)
+        return risks
+
+    def penalised_risks(self) -> Floats:
+        """With the stress as the thesis takes it: the element's own modulus times its strain."""
+        return self.risks(self.stresses()) * self.moduli
+
+    def sag(self, least_density: float = VISIBLE) -> float:
+        """The largest displacement as a share of its limit, or 0 where there is none."""
+        if not (limit := self.case.goal.max_displacement):
+            return 0.0
+        return math.hypot(*self.moved[self._farthest(least_density)]) / limit
+
+    def energies(self) -> Floats:
+        """How fast the compliance falls as each element's modulus grows."""
+        return self._mutual(self.moved)
+
+    def relief(self, stresses: Floats, weights: Floats, sag_weight: float, least: float) -> Floats:
+        """How fast `weights @ risks + sag_weight * sag(least)` falls as each modulus grows."""
+        unknowns, gradient = self._fronts.element_unknowns, np.zeros(self._count + 1)
+        element.add_risk_gradient(unknowns, stresses, self._stress, self.limits, weights, gradient)
+        if sag_weight and (limit := self.case.goal.max_displacement):
+            corner = self._farthest(least)
+            direction = self.moved[corner] / max(math.hypot(*self.moved[corner]), 1e-100)
+            gradient[corner] += sag_weight / limit * direction
+        return self._mutual(self.solve(gradient))
+
+    def spread(self, values: Floats) -> Floats:
+        """Values of the elements that take part, on the whole grid."""
+        grid = np.zeros(self.case.shape)
+        grid.ravel()[self.elements] = values
+        return grid
+
+    def _farthest(self, least_density: float) -> fronts.Unknowns:
+        unknowns = self._fronts.element_unknowns
+        at = element.farthest_corner(unknowns, self.moved, self.moduli, least_density**PENALTY)
+        return unknowns.ravel()[at : at + 2]
+
+    def _mutual(self, other: Floats) -> Floats:
+        energies, stiffness = np.empty(len(self.elements)), self._rigidity * self._stiffness
+        unknowns = self._fronts.element_unknowns
+        element.mutual_energies(unknowns, other, self.moved, stiffness, energies)
+        return energies
+
+    def _factorise(self, shared: bool) -> None:
+        count = len(self._stale)
+        if shared:
+            with ThreadPoolExecutor(1) as helper:
+                other_half = helper.submit(self._factorise_range, 0, count // 2, 1)
+                self._factorise_range(count // 2, count - 1, 0)
+                other_half.result()
+        self._factorise_range(0, count, 0)
+        self._pad_images = self._pad_loads.copy()
+        for image in self._pad_images:
+            fronts.forward(self._fronts, self._panels, image, self._scratch, self._blocks[0])
+        self._coupling = self._spring_forces - np.inner(self._pad_images, self._pad_images)
+        self.moved = self.solve(self._forces)
+
+    def _factorise_range(self, begin: int, end: int, worker: int) -> None:
+        fronts.factorise(
+            self._fronts,
+            self._stale,
+            begin,
+            end,
+            self._stiffness,
+            self.moduli,
+            self._springs,
+            self._panels,
+            self._updates,
+            self._places[worker],
+            self._blocks[worker],
+        )

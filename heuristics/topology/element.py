@@ -1,0 +1,135 @@
+"""The bilinear rectangle in plane stress, and kernels over all elements of a body.
+
+Corners run anticlockwise from the bottom left, each with x and then y.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from preheat.heuristics.jit import kernel
+from preheat.heuristics.topology.fronts import Unknowns
+from preheat.instances.topology.instance import Floats, Topology
+
+_SIGNS = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
+
+
+class Limits(NamedTuple):
+    """The inverses of the stresses allowed, or 0 for those that the criterion leaves out."""
+
+    tension: float
+    compression: float  # negative
+    von_mises: float
+
+    @staticmethod
+    def of(case: Topology) -> "Limits":
+        goal, material = case.goal, case.material
+        if goal.stress_limit:
+            return Limits(0.0, 0.0, 1 / goal.stress_limit / goal.confidence)
+        tension, compression = material.tension or math.inf, material.compression or math.inf
+        return Limits(1 / tension / goal.confidence, 1 / compression / goal.confidence, 0.0)
+
+
+def matrices(case: Topology) -> tuple[Floats, Floats]:
+    """The stiffness for a unit modulus and thickness, and the solid's stresses at the centre.
+
+    The integral is in closed form: the strain at the centre, plus the two bending modes.
+    """
+    (width, height), poisson = case.spacing, case.material.poisson
+    shear = (1 - poisson) / 2
+    law = np.array([[1, poisson, 0], [poisson, 1, 0], [0, 0, shear]]) / (1 - poisson**2)
+
+    def strains(by_x: Floats, by_y: Floats) -> Floats:
+        matrix = np.zeros((3, 8))
+        matrix[0, ::2] = matrix[2, 1::2] = by_x / (2 * width)
+        matrix[1, 1::2] = matrix[2, ::2] = by_y / (2 * height)
+        return matrix
+
+    twist = _SIGNS[0] * _SIGNS[1] / math.sqrt(3)
+    modes = strains(_SIGNS[0], _SIGNS[1]), strains(twist, 0 * twist), strains(0 * twist, twist)
+    stiffness = np.sum([mode.T @ law @ mode for mode in modes], axis=0) * width * height
+    return stiffness, case.material.young * law @ modes[0]
+
+
+@kernel
+def centre_stresses(unknowns: Unknowns, moved: Floats, matrix: Floats, stresses: Floats) -> None:
+    """Three rows: the normal stresses in x and y, and the shear."""
+    for element in range(len(unknowns)):
+        xx = yy = xy = 0.0
+        for corner in range(4):
+            u = moved[np.uint32(unknowns[element, 2 * corner])]
+            v = moved[np.uint32(unknowns[element, 2 * corner + 1])]
+            xx += matrix[0, 2 * corner] * u + matrix[0, 2 * corner + 1] * v
+            yy += matrix[1, 2 * corner] * u + matrix[1, 2 * corner + 1] * v
+            xy += matrix[2, 2 * corner] * u + matrix[2, 2 * corner + 1] * v
+        stresses[0, element], stresses[1, element], stresses[2, element] = xx, yy, xy
+
+
+@kernel
+def risk_factors(stresses: Floats, limits: Limits, risks: Floats) -> None:
+    for element in range(len(risks)):
+        xx, yy, xy = stresses[0, element], stresses[1, element], stresses[2, element]
+        mean, radius = (xx + yy) / 2, math.sqrt((xx - yy) ** 2 / 4 + xy * xy)
+        if limits.von_mises:
+            risks[element] = limits.von_mises * math.sqrt(mean * mean + 3 * radius * radius)
+        else:
+            risks[element] = max(
+                limits.tension * (mean + radius), limits.compression * (mean - radius)
+            )
+
+
+@kernel
+def add_risk_gradient(
+    unknowns: Unknowns,
+    stresses: Floats,
+    matrix: Floats,
+    limits: Limits,
+    weights: Floats,
+    gradient: Floats,
+) -> None:
+    """Add the derivative of the weighted sum of risk factors by the displacements."""
+    for element in range(len(unknowns)):
+        if weights[element] == 0:
+            continue
+        xx, yy, xy = stresses[0, element], stresses[1, element], stresses[2, element]
+        mean, radius = (xx + yy) / 2, math.sqrt((xx - yy) ** 2 / 4 + xy * xy) + 1e-100
+        if limits.von_mises:
+            scale = limits.von_mises / math.sqrt(mean * mean + 3 * radius * radius)
+            by_mean, by_radius = scale * mean, 3 * scale * radius
+        elif limits.tension * (mean + radius) >= limits.compression * (mean - radius):
+            by_mean, by_radius = limits.tension, limits.tension
+        else:
+            by_mean, by_radius = limits.compression, -limits.compression
+        spread, by_shear = by_radius * (xx - yy) / (4 * radius), by_radius * xy / radius
+        for i in range(8):
+            normal = (by_mean / 2 + spread) * matrix[0, i] + (by_mean / 2 - spread) * matrix[1, i]
+            gradient[unknowns[element, i]] += weights[element] * (normal + by_shear * matrix[2, i])
+
+
+@kernel
+def mutual_energies(
+    unknowns: Unknowns, first: Floats, second: Floats, stiffness: Floats, energies: Floats
+) -> None:
+    for element in range(len(unknowns)):
+        total = 0.0
+        for i in range(8):
+            force = 0.0
+            for j in range(8):
+                force += stiffness[i, j] * second[np.uint32(unknowns[element, j])]
+            total += force * first[np.uint32(unknowns[element, i])]
+        energies[element] = total
+
+
+@kernel
+def farthest_corner(unknowns: Unknowns, moved: Floats, moduli: Floats, least: float) -> int:
+    """Among elements of at least this modulus, the flat index of the corner that moves most."""
+    longest, farthest = -1.0, 0
+    for element in range(len(unknowns)):
+        if moduli[element] >= least:
+            for i in range(0, 8, 2):
+                u = moved[np.uint32(unknowns[element, i])]
+                v = moved[np.uint32(unknowns[element, i + 1])]
+                if u * u + v * v > longest:
+                    longest, farthest = u * u + v * v, 8 * element + i
+    return farthest

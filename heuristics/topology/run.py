@@ -1,0 +1,92 @@
+"""What the methods share: a run that is stepped through, its best design and its history."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from preheat.heuristics.search import Step
+from preheat.heuristics.topology import blas
+from preheat.heuristics.topology.analysis import SAFE, Analysis
+from preheat.instances.base import Solution
+from preheat.instances.errors import InputError
+from preheat.instances.topology.instance import Floats, Topology
+from preheat.instances.topology.restraint import loose_load
+
+FAINT = 1e-3  # a lower density is no stiffer than the void of (5.2), and is taken as 0
+_HOPELESS = 3.0  # rounding a corner can lower the solid body's risk factor, but hardly by more
+
+
+class Run:
+    """A method is the generator `_iterations`, which yields the figures of each iteration."""
+
+    name: str
+    minimises: str
+
+    def __init__(self, case: Topology, threads: int) -> None:
+        if case.goal.minimise != self.minimises:
+            raise InputError(
+                f"{self.name} minimises {self.minimises}, but the goal of {case.name} is "
+                f"{case.goal.minimise}; change the goal, or leave the method out"
+            )
+        self.details: dict[str, Any] = {}
+        self.analysis = Analysis(case, threads)
+        self._case, self._threads = case, threads
+        self._best: Floats | None = None
+        self._objective = math.inf
+        self._done = 0
+        self._steps = self._iterations()
+
+    def step(self, iterations: int) -> Step:
+        with blas.one_thread():
+            figures = next(self._steps, None)
+        for name, value in (figures or {}).items():
+            self.details.setdefault(f"{name}_history", []).append(float(f"{value:.6g}"))
+        self._done += 1
+        best = self._objective if self._objective < math.inf else None
+        return Step(int(figures is not None), best, finished=figures is None)
+
+    def solution(self) -> Solution:
+        assert self._best is not None
+        whole = self._best.astype(np.int8)
+        return {"density": (whole if (whole == self._best).all() else self._best).tolist()}
+
+    def adopt(self, solution: Solution) -> None:
+        if not self._done:  # later, the best that the race knows is this run's own, or the start
+            self._start_from(np.array(solution["density"], np.float64))
+
+    def _start_from(self, density: Floats) -> None:
+        self._keep(density, float(density.mean()))
+
+    def _iterations(self) -> Iterator[dict[str, float]]:
+        raise NotImplementedError
+
+    def _keep(self, density: Floats, objective: float) -> None:
+        if objective < self._objective and loose_load(self._case, density > 0) is None:
+            self._best, self._objective = density, objective
+
+    def _figures(self, density: Floats, risk: float) -> dict[str, float]:
+        return {"fill": float(density.mean()), "risk": risk * self._case.goal.confidence}
+
+    def _assess(self, density: Floats) -> float:
+        """Analyse a design, keep it if it is the best, and return its largest share of a limit."""
+        self.analysis.analyse(density)
+        risk = max(float(self.analysis.penalised_risks().max()), self.analysis.sag())
+        if risk <= SAFE:
+            self._keep(density, float(density.mean()))
+        return risk
+
+    def _try_solid_body(self) -> tuple[dict[str, float], bool]:
+        """Its figures, and whether any design has a chance."""
+        case, analysis, body = self._case, self.analysis, (~self._case.void).astype(np.float64)
+        self._assess(body)
+        risks = analysis.spread(analysis.penalised_risks())
+        worst = np.array(np.unravel_index(risks.argmax(), risks.shape)) + 0.5
+        figures = self._figures(body, float(risks.max()))
+        self.details["solid_body"] = {
+            "risk_factor": figures["risk"],
+            "risk_place": list(map(float, case.position(*worst))),
+            "displacement_share": analysis.sag(),
+        }
+        return figures, self._best is not None or (risks.max() < _HOPELESS and analysis.sag() <= 1)
