@@ -39,7 +39,6 @@ class Analysis:
         self._rigidity = case.material.young * case.thickness
         self._dissection = Dissection(case.fixed)
         self._bearing = elements_at(case.loaded | case.padded) & ~case.void
-        self._loaded = np.flatnonzero(case.forces)
         self._blocks = blas.arguments(), blas.arguments()
         self._panels = self._updates = np.empty(0)
         self._active: Mask | None = None
@@ -77,8 +76,7 @@ class Analysis:
             self._springs[pad[len(pad) // 2]] = self._pad_loads[2 * index, pad[len(pad) // 2]] = 1
             self._pad_loads[2 * index + 1, pad] = 1 / len(pad)
         self._spring_forces = np.diag(np.tile([1.0, 0.0], len(pads)))
-        self._forces = np.zeros(self._count + 1)
-        self._forces[self._unknown[self._loaded]] = self.case.forces.flat[self._loaded]
+        self._forces = self._vector(self.case.forces)
 
     def revise(self, which: Indices, moduli: Floats | float) -> None:
         """Change some elements. `refresh` then redoes only the fronts above them."""
@@ -87,16 +85,6 @@ class Analysis:
 
     def refresh(self) -> None:
         self._factorise(shared=False)
-
-    def solve(self, forces: Floats) -> Floats:
-        """The displacements under other forces, such as those of an adjoint problem."""
-        vector = forces / self._rigidity
-        fronts.forward(self._fronts, self._panels, vector, self._scratch, self._blocks[0])
-        if len(self._pad_images):
-            vector += np.linalg.solve(self._coupling, self._pad_images @ vector) @ self._pad_images
-        fronts.backward(self._fronts, self._panels, vector, self._scratch, self._blocks[0])
-        vector[-1] = 0
-        return vector
 
     @property
     def compliance(self) -> float:
@@ -126,7 +114,13 @@ class Analysis:
 
     def energies(self) -> Floats:
         """How fast the compliance falls as each element's modulus grows."""
-        return self._mutual(self.moved)
+        return self._mutual(self.moved, self.moved)
+
+    def other_load(self, forces: Floats) -> tuple[float, Floats]:
+        """The compliance and the energies under other forces on the loaded nodes."""
+        vector = self._vector(forces)
+        moved = self._solve(vector)
+        return float(vector @ moved), self._mutual(moved, moved)
 
     def relief(self, stresses: Floats, weights: Floats, sag_weight: float, least: float) -> Floats:
         """How fast `weights @ risks + sag_weight * sag(least)` falls as each modulus grows."""
@@ -136,7 +130,7 @@ class Analysis:
             corner = self._farthest(least)
             direction = self.moved[corner] / max(math.hypot(*self.moved[corner]), 1e-100)
             gradient[corner] += sag_weight / limit * direction
-        return self._mutual(self.solve(gradient))
+        return self._mutual(self._solve(gradient), self.moved)
 
     def spread(self, values: Floats) -> Floats:
         """Values of the elements that take part, on the whole grid."""
@@ -144,15 +138,29 @@ class Analysis:
         grid.ravel()[self.elements] = values
         return grid
 
+    def _solve(self, forces: Floats) -> Floats:
+        vector = forces / self._rigidity
+        fronts.forward(self._fronts, self._panels, vector, self._scratch, self._blocks[0])
+        if len(self._pad_images):
+            vector += np.linalg.solve(self._coupling, self._pad_images @ vector) @ self._pad_images
+        fronts.backward(self._fronts, self._panels, vector, self._scratch, self._blocks[0])
+        vector[-1] = 0
+        return vector
+
+    def _vector(self, forces: Floats) -> Floats:
+        vector, acting = np.zeros(self._count + 1), np.flatnonzero(forces)
+        vector[self._unknown[acting]] = forces.flat[acting]
+        return vector
+
     def _farthest(self, least_density: float) -> fronts.Unknowns:
         unknowns = self._fronts.element_unknowns
         at = element.farthest_corner(unknowns, self.moved, self.moduli, least_density**PENALTY)
         return unknowns.ravel()[at : at + 2]
 
-    def _mutual(self, other: Floats) -> Floats:
+    def _mutual(self, first: Floats, second: Floats) -> Floats:
         energies, stiffness = np.empty(len(self.elements)), self._rigidity * self._stiffness
         unknowns = self._fronts.element_unknowns
-        element.mutual_energies(unknowns, other, self.moved, stiffness, energies)
+        element.mutual_energies(unknowns, first, second, stiffness, energies)
         return energies
 
     def _factorise(self, shared: bool) -> None:
@@ -167,7 +175,7 @@ class Analysis:
         for image in self._pad_images:
             fronts.forward(self._fronts, self._panels, image, self._scratch, self._blocks[0])
         self._coupling = self._spring_forces - np.inner(self._pad_images, self._pad_images)
-        self.moved = self.solve(self._forces)
+        self.moved = self._solve(self._forces)
 
     def _factorise_range(self, begin: int, end: int, worker: int) -> None:
         fronts.factorise(

@@ -18,6 +18,7 @@ _FAINTEST = 0.01  # a millionth of the solid's stiffness; less is left out of th
 _RELAXATION = 0.2  # of the stress in grey elements, which lets members vanish
 _MULTIPLIER_RATE = 0.2
 _TARGET = 0.9  # of the stress limit, for rounding will roughen the edges
+_SWAY = 0.01  # this share of the loads, turned sideways, keeps the body on supports that are idle
 _SAG_DENSITY = 0.3  # displacements count from this density
 _SAG_PENALTY = 4.0
 
@@ -48,6 +49,7 @@ class Lagrangian:
     def __init__(self, analysis: Analysis, kept: Mask, radius: float, start: Floats) -> None:
         self._analysis, self._kept = analysis, kept
         self._filter = Filter(analysis.case, radius)
+        self._sway = analysis.case.forces[:, :, ::-1] * (_SWAY, -_SWAY)
         self._free = ~kept & ~analysis.case.void
         self.density = self.variables = np.where(self._free, start, kept)
         self.multipliers, self.sag_multiplier = np.zeros(kept.shape), 0.0
@@ -79,8 +81,10 @@ class Lagrangian:
         thin, thin_slope = self._project(smooth, stage.sharpness, _THINNER)
         analysis.analyse(thin)
         share = scale * stage.stiffness_share
-        value = thick.sum() + share * np.log(analysis.compliance)
-        gain = analysis.spread(analysis.energies()) * (share / analysis.compliance)
+        swaying, sway_energies = analysis.other_load(self._sway)
+        compliance = analysis.compliance + swaying
+        value = thick.sum() + share * np.log(compliance)
+        gain = analysis.spread(analysis.energies() + sway_energies) * (share / compliance)
         rest = -gain * PENALTY * thin ** (PENALTY - 1) * thin_slope
 
         self.density, slope = self._project(smooth, stage.sharpness, 0.5)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 
 from preheat.heuristics.topology.run import FAINT, Run
 from preheat.heuristics.topology.smoothing import Filter
 from preheat.instances.errors import InputError
-from preheat.instances.topology.instance import Floats, Topology
+from preheat.instances.topology.instance import WEAKEST, Floats, Topology
 
 _LEFT_OVER = 1e-3  # of an element: material that need not be dealt out
 
@@ -57,9 +58,11 @@ class Proportional(Run):
             if settled or not 0 < amount < self._free.sum():
                 return
             xx, yy, xy = analysis.stresses() * analysis.moduli
-            demand = self._demand((xx + yy) / 2, np.hypot((xx - yy) / 2, xy))
+            demand = analysis.spread(self._demand((xx + yy) / 2, np.hypot((xx - yy) / 2, xy)))
+            # The void is left out of the analysis. It strains much like the material beside it.
+            demand += (density == 0) * WEAKEST**self._exponent * ndimage.maximum_filter(demand, 3)
             density = self._case.solid.astype(np.float64)
-            density[self._free] = deal(self._filter(analysis.spread(demand))[self._free], amount)
+            density[self._free] = deal(self._filter(demand)[self._free], amount)
             density[density < FAINT] = 0
 
 

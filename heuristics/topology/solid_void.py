@@ -9,6 +9,7 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
+from scipy import ndimage
 
 from preheat.heuristics.search import Budget
 from preheat.heuristics.topology.analysis import Analysis
@@ -17,9 +18,9 @@ from preheat.heuristics.topology.lagrangian import Lagrangian, Stage
 from preheat.heuristics.topology.members import Members
 from preheat.heuristics.topology.run import Run
 from preheat.heuristics.topology.simp import Simp
-from preheat.heuristics.topology.trimming import Trimming
+from preheat.heuristics.topology.trimming import Trimming, without_scraps
 from preheat.instances.topology.instance import Floats, Mask, Topology
-from preheat.instances.topology.restraint import held_part, loose_load
+from preheat.instances.topology.restraint import loose_load
 
 _Outcome = TypeVar("_Outcome")
 _Phase = Generator[dict[str, float], None, _Outcome]
@@ -39,6 +40,7 @@ _RECIPES = (
 _REFINING = Stage(2, 0.08, 4, 0.1), Stage(12, 0.03, 40, 0.02)
 _GREY_ITERATIONS = 200  # for the layout, and again to refine it
 _SAMPLING = 25  # so often, a grey design is rounded in the hope of an early safe one
+_FATTENING = (0, 0.4), (0.7, 0.15), (1.5, 0.07)  # blurs in thinnest members, and thresholds
 _SIDES = 2, 8  # the thinnest member, in elements; one element would hide its bending stress
 _RADIUS = 1.75  # of the filter that refines, over the thinnest member
 _MENDING_ROUNDS = 30
@@ -137,8 +139,11 @@ class SolidVoid(Run):
             yield self._figures(design.density, design.risk)
 
     def _sample(self, density: Floats) -> None:
-        for threshold in (0.5, 0.1):
-            solid = self._rounded(density, threshold)
+        """Fatten the design, which also rounds its inner corners, until it is safe."""
+        density = resampled(density, self._case.shape)
+        for blur, threshold in _FATTENING:
+            blurred = ndimage.gaussian_filter(density, blur * self._members.side)
+            solid = self._rounded(blurred, threshold)
             if solid is not None and solid.mean() < self._objective:
                 self._assess(solid.astype(np.float64))
 
@@ -149,7 +154,7 @@ class SolidVoid(Run):
         for level in (threshold, threshold / 2, threshold / 5, threshold / 20):
             solid = self._members.thicken((density > level) & ~case.void | kept, density) | kept
             if loose_load(case, solid) is None:
-                return held_part(case, solid) | kept
+                return without_scraps(case, solid)
         return None
 
     def _trimming(self, solid: Mask) -> Trimming:

@@ -15,7 +15,7 @@ from preheat.heuristics.primitives import random_stream
 from preheat.heuristics.topology import moves
 from preheat.heuristics.topology.analysis import SAFE, Analysis
 from preheat.heuristics.topology.members import Members
-from preheat.instances.topology.instance import VISIBLE, WEAKEST, Mask
+from preheat.instances.topology.instance import VISIBLE, WEAKEST, Mask, Topology
 from preheat.instances.topology.restraint import held_part, loose_load
 
 _TRIALS = 60  # in a round
@@ -29,7 +29,14 @@ _MENDING_ONLY = 1.03  # above this risk, no move may raise the penalty
 _TEMPERATURE = 0.2
 
 
+def without_scraps(case: Topology, solid: Mask) -> Mask:
+    """Less the pieces that carry nothing, and may be void."""
+    return held_part(case, solid) | case.solid
+
+
 class Trimming:
+    """The first body must hold all loads."""
+
     def __init__(self, analysis: Analysis, members: Members, solid: Mask, seed: int) -> None:
         self._analysis, self._kept, self._case = analysis, members.kept, analysis.case
         self._random = np.random.default_rng(seed)
@@ -56,7 +63,6 @@ class Trimming:
 
     def round(self) -> None:
         self._rounds += 1
-        before = self.solid.copy()
         self._prepare()
         found, volume = None, int(self.solid.sum())
         record = math.inf if self.best is None else int(self.best.sum())
@@ -64,17 +70,11 @@ class Trimming:
             volume += self._try_move() if trial else 0
             if self.risk <= SAFE and volume < record:
                 found, record = self.solid.copy(), volume
-        if found is not None and (whole := self._without_scraps(found)) is not None:
-            self.best = whole
+        if found is not None:
+            self.best = without_scraps(self._case, found)
         self._reweigh()
-        whole = self._without_scraps(self.solid)
-        self.solid[:] = before if whole is None else whole
+        self.solid[:] = without_scraps(self._case, self.solid)
         self._canvas.trial[:] = self._canvas.solid
-
-    def _without_scraps(self, solid: Mask) -> Mask | None:
-        """Less the pieces that were cut off; None if a cut has left a load without support."""
-        held = held_part(self._case, solid) | self._kept
-        return None if loose_load(self._case, held) else held
 
     def _prepare(self) -> None:
         """Analyse the body with a skin of void, into which it may grow during the round."""
@@ -103,9 +103,11 @@ class Trimming:
         slots, was_solid = self._slot[cells], canvas.solid.ravel()[cells]
         analysis.revise(slots, np.where(was_solid, WEAKEST, 1.0))
         rise = min(0, allowance - cost) if self.risk > _MENDING_ONLY else allowance - cost
+        canvas.solid.ravel()[cells] = ~was_solid
         if self._settle(self._penalty + rise):
-            canvas.solid.ravel()[cells] = canvas.trial.ravel()[cells] = ~was_solid
+            canvas.trial.ravel()[cells] = ~was_solid
             return count - 2 * int(was_solid.sum())
+        canvas.solid.ravel()[cells] = was_solid
         analysis.revise(slots, np.where(was_solid, 1.0, WEAKEST))
         return 0
 
@@ -119,7 +121,8 @@ class Trimming:
         slopes = self._own_weights * depths / _BAND
         sag_slope = self._sag_weight * sag_depth / _SAG_BAND
         penalty = (float(slopes @ depths) + sag_slope * sag_depth) / 2
-        if penalty > ceiling:
+        # A support that happens to carry nothing is still needed.
+        if penalty > ceiling or loose_load(self._case, self.solid):
             return False
         self._penalty, self._risks, self._sag = penalty, risks, sag
         self.risk = max(float(risks.max()), sag)

@@ -23,14 +23,15 @@ def draw(case: Topology, result: Result) -> Figure:
     response, aspect = analyse(case, density), case.height / case.width
     stacked = aspect < 0.5
     panel = max(0.9, 8.6 * aspect) + 0.6 if stacked else min(3.4 * aspect, 6) + 0.7
-    heights = [panel] * (3 if stacked else 1) + [2.4]
+    heights = [panel * (3 if stacked else 1), 2.4]
     figure = Figure(figsize=(11 if stacked else 14, sum(heights) + 1), layout="constrained")
-    layout: Any = "aa;bb;cc;de" if stacked else "aabbcc;dddeee"
-    axes = figure.subplot_mosaic(layout, height_ratios=heights)
+    upper, lower = figure.subfigures(2, height_ratios=heights)
+    shape, stresses, danger = upper.subplots(*((3, 1) if stacked else (1, 3)))
+    left, right = lower.subplots(1, 2)
     empty = density < min(VISIBLE, density.max())
 
-    _field(axes["a"], case, density, case.void, "Greys", Normalize(0, 1), "shape", "density")
-    _conditions(axes["a"], case)
+    _field(shape, case, density, case.void, "Greys", Normalize(0, 1), "shape", "density")
+    _conditions(shape, case)
 
     # Each element shows the principal stress that is nearer to its limit.
     pull, push = case.material.tension, case.material.compression
@@ -38,18 +39,18 @@ def draw(case: Topology, result: Result) -> Figure:
     stress = np.where(major / (pull or 1) >= minor / (push or -1), major, minor)
     scale = TwoSlopeNorm(0, min(stress.min(), -1e-9), max(stress.max(), 1e-9))
     title = "tension (red) and compression (blue)"
-    bar = _field(axes["b"], case, stress, empty, "coolwarm", scale, title, "MPa")
+    bar = _field(stresses, case, stress, empty, "coolwarm", scale, title, "MPa")
     bar.set_ticks([scale.vmin, 0, scale.vmax], labels=[f"{scale.vmin:.3g}", 0, f"{scale.vmax:.3g}"])
 
     if (factors := risks(case, response)) is None:
         title = "von Mises stress"
-        _field(axes["c"], case, response.von_mises, empty, "viridis", Normalize(0), title, "MPa")
+        _field(danger, case, response.von_mises, empty, "viridis", Normalize(0), title, "MPa")
     else:
         colours, title = colormaps["viridis"].with_extremes(over="red"), "risk factor"
         title += " (red: over 1)" if factors.max() > 1 else ""
-        _field(axes["c"], case, factors, empty, colours, Normalize(0, 1), title, "risk factor")
+        _field(danger, case, factors, empty, colours, Normalize(0, 1), title, "risk factor")
 
-    _history(axes["d"], axes["e"], case, result, limited=factors is not None)
+    _history(left, right, case, result, limited=factors is not None)
     lines = [f"{case.name}, by {result.found_by}", *describe(result.details)]
     text = "\n".join([f"{lines[0]}: {lines[1]}", "; ".join(lines[2:4]), *lines[4:]])
     figure.suptitle(text, parse_math=False, fontsize=11)
@@ -88,7 +89,8 @@ def _conditions(axes: Axes, case: Topology) -> None:
     nodes = _some(case.loaded)
     directions = case.forces[nodes] / np.linalg.norm(case.forces[nodes], axis=1, keepdims=True)
     arrows: dict[str, Any] = {"scale": 4, "scale_units": "inches", "units": "inches", "width": 0.02}
-    axes.quiver(*case.position(*nodes), *directions.T, color=_LOAD, clip_on=False, **arrows)
+    arrows |= {"color": _LOAD, "clip_on": False, "in_layout": False}
+    axes.quiver(*case.position(*nodes), *directions.T, **arrows)
 
 
 def _some(nodes: Mask) -> tuple[Any, Any]:
