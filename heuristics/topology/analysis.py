@@ -104,7 +104,7 @@ class Analysis:
 
     def penalised_risks(self) -> Floats:
         """With the stress as the thesis takes it: the element's own modulus times its strain."""
-        return self.risks(self.stresses()) * self.moduli
+        return np.asarray(self.risks(self.stresses()) * self.moduli)
 
     def sag(self, least_density: float = VISIBLE) -> float:
         """The largest displacement as a share of its limit, or 0 where there is none."""

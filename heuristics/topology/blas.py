@@ -1,7 +1,5 @@
 """SciPy's BLAS, callable from kernels. Matrices lie by columns, from the start of a flat array."""
 
-from contextlib import AbstractContextManager
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,14 +7,24 @@ from llvmlite.binding import add_symbol
 from numba import types
 from numba.extending import get_cython_function_address
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from preheat.heuristics.jit import kernel
 from preheat.instances.topology.instance import Floats
 
 Arguments = NDArray[np.int32]
 # Byte offsets into the block of `arguments`, as Fortran takes even constants by address.
-_FIRST, _SECOND, _THIRD, _UNIT, _ONE, _MINUS_ONE, _L, _N, _T, _R = 0, 4, 8, 12, 16, 24, 32, 33, 34, 35
+_FIRST, _SECOND, _THIRD, _UNIT, _ONE, _MINUS_ONE, _L, _N, _T, _R = (
+    0,
+    4,
+    8,
+    12,
+    16,
+    24,
+    32,
+    33,
+    34,
+    35,
+)
 
 
 def _routine(name: str, parameters: int) -> Any:
@@ -26,13 +34,6 @@ def _routine(name: str, parameters: int) -> Any:
 
 
 _dtrsm, _dsyrk, _dgemv = _routine("dtrsm", 11), _routine("dsyrk", 10), _routine("dgemv", 11)
-_controller = cache(ThreadpoolController)
-
-
-def one_thread() -> AbstractContextManager[Any]:
-    """The blocks are too small for BLAS's own threads, which crawl when a core is busy."""
-    limit: AbstractContextManager[Any] = _controller().limit(limits=1, user_api="blas")
-    return limit
 
 
 def arguments() -> Arguments:
@@ -61,6 +62,10 @@ def subtract_product(
     block[0], block[1], block[2] = size - pivots, pivots, size
     at = block.ctypes.data
     rest, count, stride, unit = at + _FIRST, at + _SECOND, at + _THIRD, at + _UNIT
-    form, below, minus = at + (_T if transposed else _N), panel[pivots:].ctypes.data, at + _MINUS_ONE
+    form, below, minus = (
+        at + (_T if transposed else _N),
+        panel[pivots:].ctypes.data,
+        at + _MINUS_ONE,
+    )
     source, target = x.ctypes.data, y.ctypes.data
     _dgemv(form, rest, count, minus, below, stride, source, unit, at + _ONE, target, unit)

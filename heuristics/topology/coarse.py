@@ -40,7 +40,7 @@ def coarsened(case: Topology, spacing: float) -> Topology:
     resting = [freedom for pad in pads for freedom in pad.tolist()]
     sound = len(set(resting)) == len(resting) and not any(fixed.flat[pad].all() for pad in pads)
     sound = sound and bool(coarse.forces.any())
-    sound = sound and nodes_of(~coarse.void)[coarse.padded].all()
+    sound = sound and bool(nodes_of(~coarse.void)[coarse.padded].all())
     return coarse if sound and loose_load(coarse, ~coarse.void) is None else case
 
 

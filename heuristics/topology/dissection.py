@@ -1,6 +1,7 @@
 """Nested dissection of a grid: the order in which any subset of its elements is factorised."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from preheat.heuristics.topology.fronts import Fronts, list_members
 from preheat.instances.topology.instance import Indices, Mask
@@ -79,7 +80,7 @@ class Dissection:
         return nodes[order], homes[order]
 
 
-def _leaves(rows: int, columns: int) -> Indices:
+def _leaves(rows: int, columns: int) -> NDArray[np.int32]:
     """Each element's leaf, in heap order. The longer side is halved first."""
     leaf = np.ones((rows, columns), np.int32)
     indices, counts, boxes = np.ogrid[:rows, :columns], (rows, columns), [1, 1]

@@ -191,7 +191,9 @@ def forward(
             loaded |= own[index] != 0
         if not loaded:
             continue
-        others = fronts.members[fronts.first_member[front] + pivots : fronts.first_member[front + 1]]
+        others = fronts.members[
+            fronts.first_member[front] + pivots : fronts.first_member[front + 1]
+        ]
         size, panel = pivots + len(others), panels[fronts.panel_at[front] :]
         for j in range(pivots):
             own[j] /= panel[j * size + j]
@@ -215,7 +217,9 @@ def backward(
         if not pivots:
             continue
         own = vector[fronts.first_pivot[front] :]
-        others = fronts.members[fronts.first_member[front] + pivots : fronts.first_member[front + 1]]
+        others = fronts.members[
+            fronts.first_member[front] + pivots : fronts.first_member[front + 1]
+        ]
         size, panel = pivots + len(others), panels[fronts.panel_at[front] :]
         for index in range(len(others)):
             scratch[index] = vector[np.uint32(others[index])]

@@ -159,7 +159,9 @@ def _stays_whole(canvas: Canvas, box: Box) -> bool:
     """Whether the squares hang together as before. Now and then a clean cut passes too."""
     around = box[0] - 1, box[1] + 1, box[2] - 1, box[3] + 1
     side, one = canvas.side, min(canvas.side, 1)
-    pinched = _pieces(canvas, canvas.trial, side, around) > _pieces(canvas, canvas.solid, side, around)
+    pinched = _pieces(canvas, canvas.trial, side, around) > _pieces(
+        canvas, canvas.solid, side, around
+    )
     if _pieces(canvas, canvas.trial, one, around) > _pieces(canvas, canvas.solid, one, around):
         return below(canvas.random, _CUT_ODDS) == 0
     return not pinched

@@ -75,7 +75,7 @@ class PsTopt(Proportional):
             raise InputError("ps-topt needs the material's class, or its compression and tension")
         principal = np.array([mean + radius, mean - radius])
         risks = np.maximum(principal / tension, principal / compression)
-        return np.asarray(((risks / risks.max()) ** self._exponent).sum(axis=0))
+        return np.asarray(((risks / (risks.max() or 1)) ** self._exponent).sum(axis=0))
 
 
 class Pto(Proportional):
@@ -83,7 +83,7 @@ class Pto(Proportional):
 
     def _demand(self, mean: Floats, radius: Floats) -> Floats:
         von_mises = np.sqrt(mean**2 + 3 * radius**2)
-        return np.asarray((von_mises / von_mises.max()) ** self._exponent)
+        return np.asarray((von_mises / (von_mises.max() or 1)) ** self._exponent)
 
 
 def deal(shares: Floats, amount: float) -> Floats:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from preheat.heuristics.search import Step
-from preheat.heuristics.topology import blas
 from preheat.heuristics.topology.analysis import SAFE, Analysis
 from preheat.instances.base import Solution
 from preheat.instances.errors import InputError
 from preheat.instances.topology.instance import Floats, Topology
 from preheat.instances.topology.restraint import loose_load
+from preheat.instances.topology.threads import one_blas_thread
 
 FAINT = 1e-3  # a lower density is no stiffer than the void of (5.2), and is taken as 0
 _HOPELESS = 3.0  # rounding a corner can lower the solid body's risk factor, but hardly by more
@@ -39,7 +39,7 @@ class Run:
         self._steps = self._iterations()
 
     def step(self, iterations: int) -> Step:
-        with blas.one_thread():
+        with one_blas_thread():
             figures = next(self._steps, None)
         for name, value in (figures or {}).items():
             self.details.setdefault(f"{name}_history", []).append(float(f"{value:.6g}"))

@@ -37,10 +37,13 @@ class Simp(Run):
         analysis, variables = self.analysis, self._variables
         by_density = self._case.goal.filter == "density"
         # The volume is linear in the variables, and these are its coefficients.
-        cost = self._filter.pull_back(1.0 * self._free) if by_density else 1.0 * self._free
+        cost = self._free.astype(np.float64)
+        cost = self._filter.pull_back(cost) if by_density else cost
         for _ in range(self._cap):
             density = self._filter(variables) if by_density else variables
-            density = np.where(self._free & (density >= FAINT), density.clip(0, 1), self._case.solid)
+            density = np.where(
+                self._free & (density >= FAINT), density.clip(0, 1), self._case.solid
+            )
             analysis.analyse(density)
             if density.sum() <= self._volume * (1 + 1e-9):
                 self._keep(density, analysis.compliance)

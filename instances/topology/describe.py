@@ -22,7 +22,9 @@ def describe(details: Mapping[str, Any]) -> Iterator[str]:
         f"MPa, displacement {details['max_displacement']:.4g} mm"
     )
     if (risk := details["principal_risk_factor"] or 0) > 1:
-        goal = "a compliance goal" if details["minimise"] == "compliance" else "von Mises's criterion"
+        goal = (
+            "a compliance goal" if details["minimise"] == "compliance" else "von Mises's criterion"
+        )
         yield f"UNSAFE by the material's own limits, which {goal} ignores: risk factor {risk:.4g}"
 
 

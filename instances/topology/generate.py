@@ -15,7 +15,9 @@ def generate(
     text = (resources.files("preheat.instances.samples") / f"{case}.toml").read_text("utf-8")
     if columns is not None:
         rows, original = read(Source(case, text, "")).shape
-        text = _replaced(text, "elements", f"[{columns}, {max(1, round(rows * columns / original))}]")
+        text = _replaced(
+            text, "elements", f"[{columns}, {max(1, round(rows * columns / original))}]"
+        )
     if load is not None:
         text = _replaced(text, "force", f"[0, {-load:.10g}]")
     for key, value in others.items():

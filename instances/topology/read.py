@@ -58,7 +58,9 @@ class _Grid:
         if columns % 1 or rows % 1:
             raise domain.error("elements must be two whole numbers", "elements")
         if columns * rows > MAX_ELEMENTS:
-            raise domain.error(f"the mesh is over the limit of {MAX_ELEMENTS:,} elements", "elements")
+            raise domain.error(
+                f"the mesh is over the limit of {MAX_ELEMENTS:,} elements", "elements"
+            )
         self.shape = int(rows), int(columns)
         self.spacing = self.width / columns, self.height / rows
         if max(self.spacing) > _MAX_ASPECT * min(self.spacing):
@@ -156,7 +158,7 @@ def _regions(top: Section, grid: _Grid) -> tuple[Mask, Mask]:
 def _supports(top: Section, grid: _Grid, body: Mask) -> tuple[Mask, tuple[Indices, ...]]:
     fixed = np.zeros((*body.shape, 2), np.bool_)
     padded = fixed.copy()
-    pads = []
+    pads: list[Indices] = []
     for box in _boxes(top, "support", "fix", "pad"):
         nodes, is_pad = grid.nodes(box), box.switch("pad")
         if not (body[nodes].all() if is_pad else body[nodes].any()):

@@ -39,7 +39,9 @@ class Locator:
     def error(self, cause: str, place: Place) -> InputError:
         table, index, _ = place
         nearest = (place, (table, index, ""), ("", 0, table))
-        return InputError(cause, self._path, next(filter(None, map(self._lines.get, nearest)), None))
+        return InputError(
+            cause, self._path, next(filter(None, map(self._lines.get, nearest)), None)
+        )
 
 
 class Section:

@@ -16,6 +16,7 @@ from preheat.instances.topology.instance import (
     nodes_of,
 )
 from preheat.instances.topology.restraint import held_part
+from preheat.instances.topology.threads import one_blas_thread
 
 _CORNERS = ((-1, -1), (1, -1), (1, 1), (-1, 1))
 
@@ -47,7 +48,8 @@ def analyse(case: Topology, density: Floats) -> Response:
     order = np.argsort(np.append(_turns(case)[free // 2], np.full(len(loads) - len(free), 1)))
     mapping = sparse.diags_array(scale, format="csc")[:, order]
     matrix = (mapping.T @ matrix @ mapping).tocsc()
-    factor = splu(matrix, "NATURAL", 1e-4, options={"SymmetricMode": True})
+    with one_blas_thread():
+        factor = splu(matrix, "NATURAL", 1e-4, options={"SymmetricMode": True})
     moved = np.zeros(case.forces.size)
     moved[free] = (mapping @ factor.solve(mapping.T @ loads))[: len(free)]
     law = _hooke(case) @ _strain_matrix(case, 0, 0)

@@ -25,7 +25,7 @@ def draw(case: Topology, result: Result) -> Figure:
     panel = max(0.9, 8.6 * aspect) + 0.6 if stacked else min(3.4 * aspect, 6) + 0.7
     heights = [panel * (3 if stacked else 1), 2.4]
     figure = Figure(figsize=(11 if stacked else 14, sum(heights) + 1), layout="constrained")
-    upper, lower = figure.subfigures(2, height_ratios=heights)
+    upper, lower = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     shape, stresses, danger = upper.subplots(*((3, 1) if stacked else (1, 3)))
     left, right = lower.subplots(1, 2)
     empty = density < min(VISIBLE, density.max())
