@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from preheat.heuristics.topology import blas, element, fronts
-from preheat.heuristics.topology.dissection import Dissection
+from preheat.heuristics.topology.dissection import BRANCHES, Dissection
 from preheat.instances.topology.instance import (
     PENALTY,
     VISIBLE,
@@ -19,7 +19,7 @@ from preheat.instances.topology.instance import (
 )
 
 SAFE = 1 - 1e-4  # of a limit, so that another solver's rounding cannot tip a design over
-_SHARED_ENTRIES = 2_000_000  # a smaller factor is not worth a second thread
+_SHARED_ENTRIES = 2_000_000  # a smaller factor is not worth more threads
 
 
 def modulus(density: Floats) -> Floats:
@@ -39,7 +39,7 @@ class Analysis:
         self._rigidity = case.material.young * case.thickness
         self._dissection = Dissection(case.fixed)
         self._bearing = elements_at(case.loaded | case.padded) & ~case.void
-        self._blocks = blas.arguments(), blas.arguments()
+        self._blocks = [blas.arguments() for _ in range(BRANCHES)]
         self._panels = self._updates = np.empty(0)
         self._active: Mask | None = None
 
@@ -63,7 +63,7 @@ class Analysis:
             self._panels = np.empty(tree.panel_at[-1] * 9 // 8 + 1)
         if len(self._updates) <= tree.update_at[-1]:
             self._updates = np.empty(tree.update_at[-1] * 9 // 8 + 1)
-        self._places = np.empty((2, 2 * self._count + 1), np.int32)
+        self._places = np.empty((BRANCHES, 2 * self._count + 1), np.int32)
         self._scratch = np.empty(self._count + 1)
         self._stale = np.ones(len(tree.parent), np.bool_)
         self.moduli = np.full(len(self.elements), WEAKEST)
@@ -164,25 +164,23 @@ class Analysis:
         return energies
 
     def _factorise(self, shared: bool) -> None:
-        count = len(self._stale)
         if shared:
-            with ThreadPoolExecutor(1) as helper:
-                other_half = helper.submit(self._factorise_range, 0, count // 2, 1)
-                self._factorise_range(count // 2, count - 1, 0)
-                other_half.result()
-        self._factorise_range(0, count, 0)
+            with ThreadPoolExecutor(self._threads) as pool:
+                for batch in self._dissection.batches:
+                    list(pool.map(self._factorise_range, batch, range(BRANCHES)))
+        else:
+            self._factorise_range((0, len(self._stale)), 0)
         self._pad_images = self._pad_loads.copy()
         for image in self._pad_images:
             fronts.forward(self._fronts, self._panels, image, self._scratch, self._blocks[0])
         self._coupling = self._spring_forces - np.inner(self._pad_images, self._pad_images)
         self.moved = self._solve(self._forces)
 
-    def _factorise_range(self, begin: int, end: int, worker: int) -> None:
+    def _factorise_range(self, span: tuple[int, int], worker: int) -> None:
         fronts.factorise(
             self._fronts,
             self._stale,
-            begin,
-            end,
+            *span,
             self._stiffness,
             self.moduli,
             self._springs,

@@ -7,6 +7,8 @@ from preheat.heuristics.topology.fronts import Fronts, list_members
 from preheat.instances.topology.instance import Indices, Mask
 
 _LEAF_SIDE = 4.5  # boxes are halved until their mean sides are at most this many elements
+_BRANCH_LEVEL = 3
+BRANCHES = 1 << _BRANCH_LEVEL  # the subtrees that threads share out
 
 
 class Dissection:
@@ -25,10 +27,18 @@ class Dissection:
         self._front[order] = np.arange(len(order))
         self._children = self._front[2 * order[:, None] + np.arange(2)]
         self._parent = self._front[np.maximum(order // 2, 1)]
-        # An update waits only until its sibling is done, so two places a level are enough
-        # for each half of the tree.
+        # An update waits only until its sibling is done, so each branch needs two places a level.
         level = depth - height[order - 1]
-        self._slot = 4 * level + 2 * (order % 2) + (order >> np.maximum(level - 1, 0)) % 2
+        branch = order >> np.maximum(level - _BRANCH_LEVEL, 0)
+        self._slot = (2 * level + order % 2) * 2 * BRANCHES + branch
+        # From the branches up to the root, the ranges of fronts that can be done side by side.
+        self.batches = [
+            [
+                (int(top) + 2 - (2 << depth - at), int(top) + 1)
+                for top in np.flatnonzero(level == at)
+            ]
+            for at in range(min(depth, _BRANCH_LEVEL), -1, -1)
+        ]
 
     def arrange(self, active: Mask, keep_updates: bool) -> tuple[Fronts, Indices, Indices]:
         """The fronts, their elements as flat indices, and the unknown of each degree of freedom.
@@ -57,7 +67,7 @@ class Dissection:
             np.zeros(count + 1, np.int64),
             np.zeros(count + 1, np.int64),
         )
-        list_members(fronts)
+        list_members(fronts, np.full(first_pivot[-1], -1, np.int32))
         sizes, pivots = np.diff(fronts.first_member), np.diff(first_pivot)
         fronts.panel_at[:] = _starts(sizes * pivots)
         slots = np.arange(count) if keep_updates else self._slot

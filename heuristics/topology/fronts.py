@@ -33,7 +33,7 @@ class Fronts(NamedTuple):
 
 
 @kernel
-def list_members(fronts: Fronts) -> None:
+def list_members(fronts: Fronts, seen_in: Unknowns) -> None:
     """Fill in each front's unknowns: those of its elements, or those that its children leave."""
     members, first, pivot = fronts.members, fronts.first_member, fronts.first_pivot
     fixed, end = pivot[-1], 0
@@ -42,14 +42,14 @@ def list_members(fronts: Fronts) -> None:
         left, right = fronts.children[front, 0], fronts.children[front, 1]
         for element in range(fronts.first_element[front], fronts.first_element[front + 1]):
             for unknown in fronts.element_unknowns[element]:
-                at = end
+                if unknown == fixed or seen_in[unknown] == front:
+                    continue
+                seen_in[unknown], at = front, end
                 while at > begin and members[at - 1] > unknown:
+                    members[at] = members[at - 1]
                     at -= 1
-                if unknown != fixed and (at == begin or members[at - 1] != unknown):
-                    for later in range(end, at, -1):
-                        members[later] = members[later - 1]
-                    members[at] = unknown
-                    end += 1
+                members[at] = unknown
+                end += 1
         if left >= 0:
             a = first[left] + pivot[left + 1] - pivot[left]
             b = first[right] + pivot[right + 1] - pivot[right]
