@@ -18,7 +18,7 @@ from preheat.instances.topology.instance import (
     elements_at,
 )
 
-SAFE = 1 - 1e-4  # of a limit, so that another solver's rounding cannot tip a design over
+SAFE = 1 - 5e-4  # of a limit, so that another solver, or a stiffer void, cannot tip a design over
 _SHARED_ENTRIES = 2_000_000  # a smaller factor is not worth more threads
 
 

@@ -89,7 +89,7 @@ def _conditions(axes: Axes, case: Topology) -> None:
     nodes = _some(case.loaded)
     directions = case.forces[nodes] / np.linalg.norm(case.forces[nodes], axis=1, keepdims=True)
     arrows: dict[str, Any] = {"scale": 4, "scale_units": "inches", "units": "inches", "width": 0.02}
-    arrows |= {"color": _LOAD, "clip_on": False, "in_layout": False}
+    arrows |= {"color": _LOAD, "clip_on": False, "in_layout": False, "zorder": 3}
     axes.quiver(*case.position(*nodes), *directions.T, **arrows)
 
 
