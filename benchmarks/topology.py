@@ -1,7 +1,7 @@
 """Topology optimisation: the MBB values, the default method, the analysis and the thesis's runs.
 
 Usage: python benchmarks/topology.py [mbb] [classes] [full_mesh] [experiments]
-They take about 0.1, 5, 6 and 3 minutes.
+They take about 0.1, 5, 5 and 4 minutes.
 """
 
 import resource

@@ -45,7 +45,7 @@ _SIDES = 2, 8  # the thinnest member, in elements; one element would hide its be
 _RADIUS = 1.75  # of the filter that refines, over the thinnest member
 _MENDING_ROUNDS = 30
 _PATIENCE = 60  # rounds in which trimming must gain a thousandth
-_MOST_ROUNDS = 350
+_MOST_WORK = 20_000_000  # rounds beyond the patience, times elements
 # Shares of a limited budget by which the first layout, its refinement and all starts must end.
 _LAYOUT_END, _REFINING_END, _STARTS_END = 0.2, 0.5, 0.7
 
@@ -87,7 +87,8 @@ class SolidVoid(Run):
                 yield from self._trim(bodies[-1], _MENDING_ROUNDS)
             if self._best is None and min((b.least_risk for b in bodies), default=0) > 1.5:
                 return
-        rounds = min(_MOST_ROUNDS, _PATIENCE + int(math.sqrt(self._case.solid.size)))
+        elements = self._case.solid.size
+        rounds = _PATIENCE + min(math.isqrt(elements), _MOST_WORK // elements)
         body = min(bodies, key=lambda body: body.promise, default=None)
         if body and body.promise < 1.1 * self._objective:
             yield from self._trim(body, rounds)
