@@ -1,15 +1,15 @@
-"""The nodes and edges of a file in Graphviz's DOT language."""
+"""The one parser of Graphviz's DOT language."""
 
 import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from preheat.instances.errors import InputError
 from preheat.instances.source import Source
 
-MAX_NESTING = 100
+MAX_NESTING, MAX_EDGES = 100, 5_000_000
 # Names may hold dots and dashes without quotes, as in Stallmann's files.
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//.*|\#.*|/\*(?s:.*?)\*/)
@@ -23,10 +23,43 @@ _ANGLE = re.compile("[<>]")
 _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 
 
+Attributes: TypeAlias = dict[str, str]
+
+
+class Html(str):
+    """A value that was written in angle brackets."""
+
+
+class Node(NamedTuple):
+    line: int  # the first that names it
+    attributes: Attributes
+
+
+class Edge(NamedTuple):
+    tail: str
+    head: str
+    line: int
+    attributes: Attributes
+
+
+@dataclass
+class Subgraph:
+    attributes: Attributes = field(default_factory=dict)
+    nodes: dict[str, None] = field(default_factory=dict)  # an ordered set, nested ones included
+    name: str = ""
+    node_defaults: Attributes = field(default_factory=dict)
+    edge_defaults: Attributes = field(default_factory=dict)
+
+
 @dataclass
 class Dot:
-    nodes: dict[str, int] = field(default_factory=dict)  # the line that first names each
-    edges: list[tuple[str, str, int]] = field(default_factory=list)  # tail, head and line
+    """Defaults are filled in, and ports are the attributes `tailport` and `headport`."""
+
+    directed: bool = True
+    root: Subgraph = field(default_factory=Subgraph)
+    subgraphs: list[Subgraph] = field(default_factory=list)
+    nodes: dict[str, Node] = field(default_factory=dict)
+    edges: list[Edge] = field(default_factory=list)
 
 
 class _Token(NamedTuple):
@@ -49,7 +82,7 @@ def _tokens(source: Source) -> Iterator[_Token]:
         end, word = match.end(), match[0]
         if match.lastgroup == "html":
             end = _end_of_html(source, at, line)
-            yield _Token("name", text[at + 1 : end - 1], line)
+            yield _Token("name", Html(text[at + 1 : end - 1]), line)
         elif match.lastgroup == "quoted":
             yield _Token("name", match["quoted"].replace("\\\n", "").replace('\\"', '"'), line)
         elif match.lastgroup == "mark" or word.lower() in _KEYWORDS:
@@ -74,72 +107,108 @@ class _Parser:
     def __init__(self, source: Source) -> None:
         self._source, self._tokens, self._dot = source, _tokens(source), Dot()
         self._next = next(self._tokens)
+        self._named: dict[str, Subgraph] = {}
 
     def graph(self) -> Dot:
-        strict = self._take("strict")
-        directed = self._expect("digraph", "graph").kind == "digraph"
+        dot, strict = self._dot, self._take("strict")
+        dot.directed = self._expect("digraph", "graph").kind == "digraph"
         if self._next.kind == "name":
-            self._name()
-        self._block(0)
+            dot.root.name = self._name()
+        self._block(dot.root, 0)
         self._take(";")
         self._expect("end")
         if strict:
-            first: dict[object, tuple[str, str, int]] = {}
-            for edge in self._dot.edges:
-                first.setdefault(edge[:2] if directed else frozenset(edge[:2]), edge)
-            self._dot.edges = list(first.values())
-        return self._dot
+            first: dict[object, Edge] = {}
+            for edge in dot.edges:
+                ends = edge[:2] if dot.directed else frozenset(edge[:2])
+                first.setdefault(ends, edge).attributes.update(edge.attributes)
+            dot.edges = list(first.values())
+        return dot
 
-    def _block(self, depth: int) -> list[str]:
-        """Read statements in braces, and return the nodes that they name."""
+    def _block(self, scope: Subgraph, depth: int) -> None:
         if depth > MAX_NESTING:
             raise self._source.error(f"nested deeper than {MAX_NESTING}", self._next.line)
         self._expect("{")
-        named: list[str] = []
+        targets = {
+            "graph": scope.attributes,
+            "node": scope.node_defaults,
+            "edge": scope.edge_defaults,
+        }
         while not self._take("}"):
-            if not self._take("graph", "node", "edge"):
-                named += self._chain(depth)
-            self._skip_attributes()
+            if self._next.kind == "end":
+                raise self._unexpected("}")
+            if keyword := self._take(*targets):
+                if self._next.kind != "[":
+                    raise self._unexpected("[")
+                targets[keyword.kind].update(self._attributes())
+            else:
+                self._chain(scope, depth)
             self._take(";", ",")
-        return list(dict.fromkeys(named))
 
-    def _chain(self, depth: int) -> list[str]:
-        tails = self._ends(depth)
-        named = list(tails)
-        while arrow := self._take("->", "--"):
-            heads = self._ends(depth)
-            self._dot.edges += [(tail, head, arrow.line) for tail in tails for head in heads]
-            named += heads
+    def _chain(self, scope: Subgraph, depth: int) -> None:
+        """A statement of nodes, or of edges between them."""
+        is_subgraph = self._next.kind in ("subgraph", "{")
+        tails = self._ends(scope, depth)
+        edges: list[Edge] = []
+        while tails is not None and (arrow := self._take("->", "--")):
+            if (heads := self._ends(scope, depth)) is None:
+                raise self._source.error("an edge must end in a node or subgraph", arrow.line)
+            if len(self._dot.edges) + len(edges) + len(tails) * len(heads) > MAX_EDGES:
+                raise self._source.error(f"more than the limit of {MAX_EDGES:,} edges", arrow.line)
+            for (tail, tail_port), (head, head_port) in itertools.product(tails, heads):
+                ports = {"tailport": tail_port, "headport": head_port}
+                attributes = scope.edge_defaults | {k: port for k, port in ports.items() if port}
+                edges.append(Edge(tail, head, arrow.line, attributes))
             tails = heads
-        return named
+        given = self._attributes()
+        for edge in edges:
+            edge.attributes.update(given)
+        self._dot.edges += edges
+        if tails and not edges and not is_subgraph:
+            for name, _ in tails:
+                self._dot.nodes[name].attributes.update(given)
 
-    def _ends(self, depth: int) -> list[str]:
-        """The nodes of a subgraph or of a list; none where the graph is given an attribute."""
+    def _ends(self, scope: Subgraph, depth: int) -> list[tuple[str, str]] | None:
+        """The nodes and ports of a subgraph or a list; None where an attribute is set."""
         if self._next.kind in ("subgraph", "{"):
-            if self._take("subgraph") and self._next.kind == "name":
-                self._name()
-            return self._block(depth + 1)
-        names: list[str] = []
-        while self._next.kind == "name" or not names:
-            line, name = self._next.line, self._name()
+            return [(name, "") for name in self._subgraph(scope, depth).nodes]
+        ends: list[tuple[str, str]] = []
+        while self._next.kind == "name" or not ends:
+            line, name, port = self._next.line, str(self._name()), ""
             if self._take("="):
-                self._name()
-                break
+                scope.attributes[name.lower()] = self._name()
+                return ends or None
             while self._take(":"):
-                self._name()
-            self._dot.nodes.setdefault(name, line)
-            names.append(name)
+                port = self._name()
+            if name not in self._dot.nodes:
+                self._dot.nodes[name] = Node(line, dict(scope.node_defaults))
+            scope.nodes[name] = None
+            ends.append((name, port))
             if not self._take(","):
                 break
-        return names
+        return ends
 
-    def _skip_attributes(self) -> None:
+    def _subgraph(self, scope: Subgraph, depth: int) -> Subgraph:
+        name = self._name() if self._take("subgraph") and self._next.kind == "name" else ""
+        inner = self._named.get(name)
+        if inner is None:
+            inner = Subgraph({}, {}, name, dict(scope.node_defaults), dict(scope.edge_defaults))
+            self._dot.subgraphs.append(inner)
+        if name:
+            self._named[name] = inner
+        if not name or self._next.kind == "{":
+            self._block(inner, depth + 1)
+        scope.nodes.update(inner.nodes)
+        return inner
+
+    def _attributes(self) -> Attributes:
+        given = {}
         while self._take("["):
             while not self._take("]"):
-                self._name()
-                if self._take("="):
-                    self._name()
+                name = self._name().lower()
+                given[name] = self._name() if self._take("=") else "true"
                 self._take(",", ";")
+        return given
 
     def _name(self) -> str:
         name = self._expect("name").text

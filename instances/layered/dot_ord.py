@@ -21,9 +21,9 @@ def read_dot_and_ord(dot: Source | None, order: Source | None) -> tuple[LayeredG
     order = order or _beside(given, (".ord",), "layers")
     builder = _read_layers(order)
     builder.file = dot.path
-    for name, line in parsed.nodes.items():
-        builder.require_vertex(name, line)
-    for one, other, line in parsed.edges:
+    for name, node in parsed.nodes.items():
+        builder.require_vertex(name, node.line)
+    for one, other, line, _ in parsed.edges:
         builder.add_edge(one, other, line)
     return builder.graph(), hashlib.sha256(f"{dot.sha256}{order.sha256}".encode()).hexdigest()
 

@@ -1,0 +1,154 @@
+"""Where edges bend: two control points in each gap, moved until the edges are smooth.
+
+All edges have their control points at the same two heights of a gap, and there they keep the
+order of the rows. The curves are quadratic splines over those heights, so two of them cross just
+where their segments do, and within a row they are straight and clear of every node.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from preheat.heuristics.drawing.grid import Grid
+from preheat.heuristics.drawing.room import LABEL_GAP, Room
+from preheat.heuristics.jit import kernel
+from preheat.heuristics.primitives import Floats, Integers
+
+_CLEARANCE, _SPACING, _FAN_SPACING = 6.0, 7.0, 9.0
+_FAN_SLOPE = 2.2  # how far beyond its sides a node's edges spread, over the distance from it
+_TENSION = 0.15
+_SWEEPS, _MOST_UPDATES = 150, 12_000_000
+
+
+class _Points(NamedTuple):
+    """Segment s has the points 2s and 2s + 1; the vertices follow, as fixed points."""
+
+    x: Floats
+    y: Floats
+    inner: Integers  # the next point through the row: a control point, or a node's centre
+    rim: Floats  # how far from a point to its inner one the row begins
+    low: Floats  # the bounds of the edge at that place
+    high: Floats
+    weight: Floats
+    order: Integers  # height after height, each from left to right
+    offset: Floats  # in that order: the sum of the spacings from the first of the height
+    starts: Integers
+    pools: Floats  # scratch
+
+
+def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each segment, the x and y of its two control points and the x where it meets the rows."""
+    own = np.column_stack((grid.tails, grid.heads)).ravel()
+    mate, count = np.arange(len(own)) ^ 1, len(own)
+    gap = grid.level[grid.tails]
+    rims = np.column_stack((y[gap] + room.below[gap], y[gap + 1] - room.above[gap + 1])).ravel()
+    heights = 0.75 * rims + 0.25 * rims[mate]
+    is_end = grid.is_node[own]
+    inner = count + own
+    passing = np.flatnonzero(~is_end)
+    inner[passing] = passing + np.where(passing % 2, 1, -1)
+    all_y = np.append(heights, y[grid.level])
+    rim = (rims - heights) / (all_y[inner] - heights)
+    low, high, free_low, free_high = _corridors(grid, room, x)
+    spread = room.left[own] + ~room.is_hemmed[own] * _FAN_SLOPE * abs(rims - y[grid.level[own]])
+    low = np.where(is_end, np.maximum(low[own], x[own] - spread), low[own])
+    high = np.where(is_end, np.minimum(high[own], x[own] + spread), high[own])
+    slope = (x[own] - x[own[mate]]) / (y[grid.level[own]] - y[grid.level[own[mate]]])
+    height = 2 * np.repeat(gap, 2) + np.arange(count) % 2
+    order = np.lexsort((np.arange(count), own[mate], own, height))
+    # Edges that lie flat need more room side by side, as far as their node has it.
+    wanted = np.where(is_end, _FAN_SPACING * np.hypot(1, np.minimum(abs(slope), 2)), 0)
+    fan = 2 * own + np.arange(count) % 2
+    available = np.minimum(high, free_high[own]) - np.maximum(low, free_low[own])
+    wanted *= np.minimum(1, available / np.maximum(np.bincount(fan, wanted)[fan], 1))
+    first, second = order[:-1], order[1:]
+    shared = (wanted[first] + wanted[second]) / 2
+    spacing = np.where(own[first] == own[second], shared, _SPACING)
+    points = _Points(
+        *(np.append(x[own], x), all_y, inner, rim, low, high),
+        weight=np.where(is_end, 1, 4) / (1 + slope**2),
+        order=order,
+        offset=np.append(0, np.cumsum(spacing)),
+        starts=np.searchsorted(height[order], np.arange(2 * len(grid.rows))),
+        pools=np.zeros((count, 5)),
+    )
+    for _ in range(min(_SWEEPS, 5 + _MOST_UPDATES // count)):
+        _sweep(points)
+    controls = points.x[:count]
+    at_rim = controls + rim * (points.x[inner] - controls)
+    return controls.reshape(-1, 2), heights.reshape(-1, 2), at_rim.reshape(-1, 2)
+
+
+def _corridors(grid: Grid, room: Room, x: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each vertex, the space between the solid ones beside it, and its own share of that."""
+    low, high = np.full((2, len(x)), [[-math.inf], [math.inf]])
+    free_low, free_high = low.copy(), high.copy()
+    lefts, rights = x - room.left, x + room.right
+    for begin, end in zip(grid.starts[:-1], grid.starts[1:], strict=True):
+        if end - begin > 1:
+            before, after = slice(begin, end - 1), slice(begin + 1, end)
+            walls = np.where(room.is_solid[before], rights[before], -math.inf)
+            low[after] = np.maximum.accumulate(walls) + _CLEARANCE
+            walls = np.where(room.is_solid[after], lefts[after], math.inf)
+            high[before] = np.minimum.accumulate(walls[::-1])[::-1] - _CLEARANCE
+            half = np.maximum((lefts[after] - rights[before]) / 2 - _SPACING, 0)
+            free_high[before], free_low[after] = rights[before] + half, lefts[after] - half
+    labelled = list(room.labels.values())
+    high[labelled] = x[labelled] + LABEL_GAP
+    low[labelled] = np.maximum(low[labelled], x[labelled] - 14)
+    return low, high, free_low, free_high
+
+
+@kernel
+def _sweep(p: _Points) -> None:
+    """Give each height its best places, the others being fixed, by pooling adjacent violators."""
+    pools = p.pools
+    for height in range(len(p.starts) - 1):
+        size = 0
+        for at in range(p.starts[height], p.starts[height + 1]):
+            point = p.order[at]
+            wish, low, high = _wish(p, point)
+            first, weight, low, high = at, p.weight[point], low - p.offset[at], high - p.offset[at]
+            mean = wish - p.offset[at]
+            while size and _clipped(pools, size - 1) > min(max(mean, low), high):
+                size -= 1
+                total = weight + pools[size, 1]
+                mean, weight = (mean * weight + pools[size, 0] * pools[size, 1]) / total, total
+                low, high = max(low, pools[size, 2]), min(high, pools[size, 3])
+                first = int(pools[size, 4])
+            pools[size, 0], pools[size, 1], pools[size, 4] = mean, weight, first
+            pools[size, 2], pools[size, 3] = low, high
+            size += 1
+        for at in range(p.starts[height + 1] - 1, p.starts[height] - 1, -1):
+            size -= at < pools[size - 1, 4]
+            p.x[p.order[at]] = _clipped(pools, size - 1) + p.offset[at]
+
+
+@kernel
+def _clipped(pools: Floats, pool: int) -> float:
+    place: float = min(max(pools[pool, 0], pools[pool, 2]), pools[pool, 3])
+    return place
+
+
+@kernel
+def _wish(p: _Points, point: int) -> tuple[float, float, float]:
+    """Where its edge would bend and stretch least, and the bounds that keep it off the nodes."""
+    x, y, inner, mate = p.x, p.y, p.inner[point], point ^ 1
+    is_passing = inner < len(p.inner)
+    near, far = 1 / abs(y[inner] - y[point]), 1 / abs(y[mate] - y[point])
+    inward, outward = (x[inner] - x[point]) * near, (x[mate] - x[point]) * far
+    beyond = p.inner[mate]
+    onward = (x[beyond] - x[mate]) / abs(y[beyond] - y[mate])
+    force = (inward + outward) * (near + far) * (1 + _TENSION) + (outward - onward) * far
+    stiffness = (near + far) ** 2 * (1 + _TENSION) + far**2
+    rim = p.rim[point]
+    low = (p.low[point] - rim * x[inner]) / (1 - rim)
+    high = (p.high[point] - rim * x[inner]) / (1 - rim)
+    if is_passing:
+        onward = (x[inner ^ 1] - x[inner]) / abs(y[inner ^ 1] - y[inner])
+        force, stiffness = force + (inward - onward) * near, stiffness + near**2
+        rim = p.rim[inner]
+        low = max(low, (p.low[inner] - (1 - rim) * x[inner]) / rim)
+        high = min(high, (p.high[inner] - (1 - rim) * x[inner]) / rim)
+    return x[point] + force / stiffness, low, high

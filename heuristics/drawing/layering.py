@@ -1,0 +1,145 @@
+"""Layers of least total edge length, and variations on them that may need fewer crossings."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from preheat.heuristics.drawing import cycles
+from preheat.heuristics.drawing.tension import Program
+from preheat.instances.drawing.figure import Figure
+
+_STRETCHED = 0.04  # the share of edges that a variation makes a layer longer
+
+
+class Part(NamedTuple):
+    """Some components of a figure, without their loops."""
+
+    nodes: list[int]
+    edges: list[int]
+
+
+class Layering(NamedTuple):
+    layers: dict[int, int]  # of each node
+    length: int  # of all edges together
+    upward: int  # edges that point against the flow
+
+
+class Layerer:
+    """Nodes of one rank are merged into a group; `kept` are the layers of an earlier layout."""
+
+    def __init__(self, figure: Figure, part: Part, kept: Mapping[int, int]) -> None:
+        self._directed, self._edges = figure.directed, [figure.edges[e] for e in part.edges]
+        self._group = group = _groups(figure, part)
+        self._count = max(group.values()) + 1
+        self._binding = [
+            edge
+            for edge in self._edges
+            if edge.least_span is not None and group[edge.tail] != group[edge.head]
+        ]
+        self._arcs = [(group[edge.tail], group[edge.head]) for edge in self._binding]
+        self._kept = [(group[node], kept[node]) for node in part.nodes if node in kept]
+        self._outer = [
+            (kind, group[nodes[0]])
+            for kind, nodes in figure.ranks
+            if kind != "same" and nodes[0] in group
+        ]
+
+    def layerings(self, rng: np.random.Generator) -> Iterator[Layering]:
+        """Without end, and not all different. The plain optimum comes first."""
+        count, arcs = self._count, self._arcs
+        strong = cycles.strong_components(count, arcs) if self._directed else [[*range(count)]]
+        component = {group: at for at, members in enumerate(strong) for group in members}
+        if self._kept:
+            orders = [self._kept_order()]
+        else:
+            orders = [cycles.depth_first(count, arcs)]
+            if len(strong) < count:
+                inner = [(tail, head) for tail, head in arcs if component[tail] == component[head]]
+                orders.append(cycles.greedy(count, inner))
+            if not self._directed:
+                orders += [cycles.breadth_first(count, arcs, root) for root in (0, count // 2)]
+        weights = np.array([edge.weight for edge in self._binding])
+        spans = np.array([edge.least_span for edge in self._binding], np.int64)
+        for order in orders:
+            yield self._solve(sorted(order, key=component.__getitem__), weights, spans)
+        while True:
+            order = orders[rng.integers(len(orders))]
+            if len(strong) < count and not self._kept and rng.random() < 0.5:
+                order = cycles.depth_first(count, [arcs[at] for at in rng.permutation(len(arcs))])
+            noise = rng.lognormal(0, rng.choice([0.05, 0.5, 1.0]), len(arcs))
+            stretches = not self._kept and rng.random() < 0.5
+            longer = rng.random(len(arcs)) < stretches * max(_STRETCHED, 1 / (1 + len(arcs)))
+            order = sorted(order, key=component.__getitem__)
+            yield self._solve(order, weights * noise, spans + longer)
+
+    def _kept_order(self) -> list[int]:
+        """Old nodes by their layers; a new one follows a node that leads to it, or else leads."""
+        level: dict[int, float] = dict(self._kept)
+        order = cycles.depth_first(self._count, self._arcs)
+        entering = cycles.successors(self._count, (arc[::-1] for arc in self._arcs))
+        leaving = cycles.successors(self._count, self._arcs)
+        for group in order:
+            known = [level[other] for other in entering[group] if other in level]
+            if group not in level and known:
+                below = [level[other] - 0.5 for other in leaving[group] if other in level]
+                level[group] = min([max(known) + 0.01, *(at for at in below if at > min(known))])
+        return sorted(order, key=lambda group: level.get(group, -np.inf))
+
+    def _solve(self, order: list[int], weights: np.ndarray, spans: np.ndarray) -> Layering:
+        count = self._count
+        place = np.argsort(order)
+        for kind, group in self._outer:
+            place[group] = -1 if kind in ("min", "source") else count
+        ends = np.array(self._arcs, np.int64).reshape(-1, 2)
+        upper, lower = np.take_along_axis(ends, np.argsort(place[ends], axis=1), axis=1).T
+        groups, top, origin = np.arange(count), count, count + 1
+        # In rising order of weight: staying near the top, short edges, and the old layers.
+        pull = np.ceil(100 * count * weights).astype(np.int64)
+        program = Program(count + 2)
+        program.at_least(top, groups, 0)
+        program.at_least(groups, top, 0, 1)
+        program.at_least(upper, lower, spans)
+        program.at_least(lower, upper, 0, pull)
+        for group, layer in self._kept:
+            program.near(origin, group, layer, int(pull.sum()) + count + 1)
+        for kind, group in self._outer:
+            others = np.delete(groups, group)
+            ends_of = (group, others) if place[group] < 0 else (others, group)
+            program.at_least(*ends_of, int(kind in ("source", "sink")))
+        x = program.solve()
+        levels = (x - (x[origin] if self._kept else x[:count].min())).tolist()
+        layers = {node: levels[group] for node, group in self._group.items()}
+        drops = [layers[edge.head] - layers[edge.tail] for edge in self._edges]
+        upward = sum(drop < 0 for drop in drops) if self._directed else 0
+        return Layering(layers, sum(map(abs, drops)), upward)
+
+
+def parts_of(figure: Figure) -> list[Part]:
+    """The components, where a rank joins nodes too. The first or last rank joins them all."""
+    joined = [(edge.tail, edge.head) for edge in figure.edges] + _rank_mates(figure)
+    if any(kind != "same" for kind, _ in figure.ranks):
+        joined += [(0, node) for node in range(len(figure.nodes))]
+    parts = [Part(nodes, []) for nodes in cycles.components(len(figure.nodes), joined)]
+    part_of = {node: part for part in parts for node in part.nodes}
+    for number, edge in enumerate(figure.edges):
+        if edge.tail != edge.head:
+            part_of[edge.tail].edges.append(number)
+    return parts
+
+
+def _rank_mates(figure: Figure) -> list[tuple[int, int]]:
+    sides = {"min": 0, "source": 0, "max": 1, "sink": 1}
+    first: dict[int, int] = {}
+    mates = []
+    for kind, nodes in figure.ranks:
+        leader = first.setdefault(sides[kind], nodes[0]) if kind in sides else nodes[0]
+        mates += [(leader, node) for node in nodes]
+    return mates
+
+
+def _groups(figure: Figure, part: Part) -> dict[int, int]:
+    number = {node: at for at, node in enumerate(part.nodes)}
+    mates = [(number[one], number[other]) for one, other in _rank_mates(figure) if one in number]
+    groups = cycles.components(len(number), mates)
+    return {part.nodes[at]: group for group, members in enumerate(groups) for at in members}

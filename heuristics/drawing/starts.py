@@ -1,0 +1,99 @@
+"""The first order of a layering: as the file reads, or as an earlier layout had it."""
+
+import itertools
+import math
+from collections.abc import Mapping
+
+from preheat.heuristics.drawing import cycles
+from preheat.heuristics.drawing.grid import Rows, split_edges
+from preheat.heuristics.drawing.layering import Part
+from preheat.heuristics.drawing.memory import Memory
+from preheat.heuristics.drawing.ordering import Start
+from preheat.instances.drawing.figure import Figure
+
+
+def fresh_start(figure: Figure, part: Part, layers: Mapping[int, int]) -> Start:
+    """Depth first, so that a tree has no crossing and its children are in the file's order."""
+    downward: dict[int, list[tuple[int, int]]] = {node: [] for node in part.nodes}
+    for number in part.edges:
+        upper, lower = sorted(figure.edges[number][:2], key=layers.__getitem__)
+        downward[upper].append((~number, lower))
+    visit: dict[int, int] = {}
+    waiting = [(node, node) for node in sorted(part.nodes, key=layers.__getitem__)][::-1]
+    while waiting:
+        edge, node = waiting.pop()
+        if node not in visit:
+            waiting += reversed(downward[node])
+        for item in (edge, node):
+            visit.setdefault(item, len(visit))
+    rows = split_edges(figure, part, layers, lambda _, item: visit[item])
+    _turn_flat_edges(figure, part, layers, rows)
+    return Start(rows)
+
+
+def _turn_flat_edges(figure: Figure, part: Part, layers: Mapping[int, int], rows: Rows) -> None:
+    """Let the edges within a layer point onwards, as far as they form no cycle."""
+    flats = [figure.edges[number][:2] for number in part.edges]
+    flats = [(tail, head) for tail, head in flats if layers[tail] == layers[head]]
+    nodes = sorted({node for ends in flats for node in ends}, reverse=True)
+    number = {node: at for at, node in enumerate(nodes)}
+    order = cycles.depth_first(len(nodes), [(number[tail], number[head]) for tail, head in flats])
+    ordered = iter(sorted((nodes[at] for at in order), key=layers.__getitem__))
+    for row, items in rows.items():
+        rows[row] = [next(ordered) if item in number else item for item in items]
+
+
+def steady_start(
+    figure: Figure, part: Part, layers: Mapping[int, int], memory: Memory, max_shift: int | None
+) -> Start:
+    """Old nodes and edges are pinned where they were; new ones start near their neighbours."""
+    across = _wished_places(figure, part, layers, memory)
+    pinned: dict[int, set[int]] = {}
+
+    def place(row: int, item: int) -> float:
+        old = memory.place(row, item, layers)
+        if old is not None:
+            pinned.setdefault(row, set()).add(item)
+            return old
+        if item >= 0:
+            return across[item]
+        tail, head = figure.edges[~item][:2]
+        share = (row / 2 - layers[tail]) / (layers[head] - layers[tail])
+        return across[tail] + share * (across[head] - across[tail])
+
+    rows = split_edges(figure, part, layers, place)
+    residents = {node for node in part.nodes if memory.layers.get(node) == layers[node]}
+    if max_shift is not None:
+        for row, items in rows.items():
+            rows[row] = _within_shift(items, residents, pinned.get(row, set()), max_shift)
+    return Start(rows, pinned, residents, max_shift)
+
+
+def _wished_places(
+    figure: Figure, part: Part, layers: Mapping[int, int], memory: Memory
+) -> dict[int, float]:
+    neighbours: dict[int, list[tuple[int, int]]] = {node: [] for node in part.nodes}
+    for number in part.edges:
+        tail, head = figure.edges[number][:2]
+        beside = int(layers[tail] == layers[head])
+        neighbours[tail].append((head, -beside))
+        neighbours[head].append((tail, beside))
+    across: dict[int, float] = {n: memory.across[n] for n in part.nodes if n in memory.across}
+    reached = list(across)
+    for known in reached:
+        for node, _ in neighbours[known]:
+            if node not in across:
+                places = [across[at] + side for at, side in neighbours[node] if at in across]
+                across[node] = math.fsum(places) / len(places) + 1e-6 * len(reached)
+                reached.append(node)
+    beyond = itertools.count(max(across.values()) + 1)
+    return across | {node: next(beyond) for node in part.nodes if node not in across}
+
+
+def _within_shift(items: list[int], residents: set[int], old: set[int], room: int) -> list[int]:
+    """Send the newcomers for which there is no room to just after the last resident."""
+    end = max((at + 1 for at, item in enumerate(items) if item in residents), default=0)
+    inside = [item for item in items[:end] if item >= 0 and item not in residents]
+    sent = sorted(inside, key=lambda item: item not in old)[room:]
+    staying = set(items[:end]).difference(sent)
+    return sorted(items[:end], key=lambda item: item not in staying) + items[end:]
