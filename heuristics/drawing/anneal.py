@@ -16,7 +16,7 @@ from preheat.heuristics.layered.drawing import (
     lift,
     slide,
 )
-from preheat.heuristics.layered.prices import Prices, cheapest, price
+from preheat.heuristics.layered.prices import Prices, price
 from preheat.heuristics.layered.runs import move_run
 from preheat.heuristics.primitives import Bools, Integers, Lists, Random, Unsigned, below, boltzmann
 
@@ -62,7 +62,7 @@ def anneal(
             _weigh(d, prices, record)
         vertex, before = fences.movable[counters[0]], d.figures[WORK]
         counters[0] = (counters[0] + 1) % len(fences.movable)
-        low, high = _priced(d, prices, fences, vertex, _REACH * temperature)
+        low, high = priced(d, prices, fences, vertex, _REACH * temperature)
         target = boltzmann(prices.cost, low, high, temperature, stream)
         if target != d.slot[vertex]:
             slide(d, vertex, target)
@@ -93,23 +93,7 @@ def keep_record(d: Drawing, record: Record) -> None:
 
 
 @kernel
-def settle(d: Drawing, prices: Prices, fences: Fences, ceiling: int) -> None:
-    """Move each vertex to its best slot; among equals, towards the order of the numbering."""
-    for vertex in fences.movable:
-        here = signed(d.slot[vertex])
-        low, high = _priced(d, prices, fences, vertex, 4.0)
-        for step, end in ((-1, low - 1), (1, high)):
-            inversions = 0
-            for s in range(here + step, end, step):
-                inversions += step if d.order[s] > vertex else -step
-                prices.cost[s] += 1e-6 * inversions
-        slide(d, vertex, cheapest(prices.cost, low, high))
-        if d.per_edge and d.figures[MAXIMUM] > ceiling:
-            slide(d, vertex, here)
-
-
-@kernel
-def _priced(
+def priced(
     d: Drawing, prices: Prices, fences: Fences, vertex: int, limit: float
 ) -> tuple[int, int]:
     """Lift and price a vertex; returns the range of slots that are priced and allowed."""

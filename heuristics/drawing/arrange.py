@@ -1,6 +1,8 @@
 """Layers and order together: layerings race, and the better half gets the next share of work."""
 
 import itertools
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ MAX_POINTS = 500_000  # where edges pass layers, and the layers themselves
 _WORK, _WORK_EDGES, _MOST_WORK = 400_000_000, (50, 250), 6
 _MOST_LAYERINGS, _TRIAL_WORK = 32, 30_000  # the latter for each segment
 _LONGEST = 1.25  # of a layering's total edge length, over the least
+_BACKWARDS, _TIE = 0.6, 0.1  # in crossings; the latter lets length decide where there are none
 
 
 class Settings(NamedTuple):
@@ -49,7 +52,7 @@ def arrange(figure: Figure, memory: Memory, settings: Settings) -> tuple[dict[in
         top = 0 if part is parts[0] else min(rows) // 2
         if part.edges or (old and part is parts[0]) or len(part.nodes) > 1:
             work = settings.effort * _WORK * scale * len(part.edges) / edges
-            own_layers, own_rows = _race(figure, part, memory, settings, int(work))
+            own_layers, own_rows = _Race(figure, part, memory, settings).run(int(work))
         else:
             own_layers, own_rows = {part.nodes[0]: 0}, {0: part.nodes}
         layers |= {node: top + layer for node, layer in own_layers.items()}
@@ -58,57 +61,70 @@ def arrange(figure: Figure, memory: Memory, settings: Settings) -> tuple[dict[in
     return layers, rows
 
 
-def _race(
-    figure: Figure, part: Part, memory: Memory, settings: Settings, work: int
-) -> tuple[dict[int, int], Rows]:
-    rng = np.random.default_rng(settings.seed)
-    is_old = any(node in memory.layers for node in part.nodes)
-    layerings = Layerer(figure, part, memory.layers).layerings(rng)
+class _Race:
+    def __init__(self, figure: Figure, part: Part, memory: Memory, settings: Settings) -> None:
+        self._figure, self._part, self._memory, self._settings = figure, part, memory, settings
+        self._rng = np.random.default_rng(settings.seed)
+        self._old = [node for node in part.nodes if node in memory.layers]
+        self._layerings = Layerer(figure, part, memory.layers).layerings(self._rng)
+        # The first few are the ways to break cycles; one may be far shorter than the others.
+        self._plain = list(itertools.islice(self._layerings, 2 if figure.directed else 4))
+        self._least = min(layering.length for layering in self._plain)
 
-    def enter(layering: Layering) -> _Entrant:
-        layers = layering.layers
+    def run(self, work: int) -> tuple[dict[int, int], Rows]:
+        field = self._heats(work // 3)
+        for size in (6, 2):
+            field = sorted(field, key=self._badness)[:size]
+            for entrant in field if field[0].ordering.value[1] else ():
+                entrant.ordering.improve(work // (3 * len(field)))
+        if self._settings.objective == "minmax":
+            for entrant in field:
+                entrant.ordering.turn_to_minmax()
+                entrant.ordering.improve(work // (2 * len(field)))
+        winner = min(field, key=self._badness)
+        return winner.layering.layers, winner.ordering.rows()
+
+    def _heats(self, work: int) -> list[_Entrant]:
+        """Give a trial to each layering that could win, as far as the work goes."""
+        count = min(_MOST_LAYERINGS, 1 + work // (_TRIAL_WORK * (self._least + 1)))
+        longest = _LONGEST * self._least + 2 if count > 1 else self._least
+        field: list[_Entrant] = []
+        best = math.inf
+        for layering in itertools.chain(
+            self._plain, itertools.islice(self._layerings, 4 * count - 4)
+        ):
+            if len(field) >= count or best <= _TIE:
+                break
+            is_new = all(layering.layers != entrant.layering.layers for entrant in field)
+            moves_old = field and any(
+                layering.layers[node] != field[0].layering.layers[node] for node in self._old
+            )
+            could_win = layering.length <= longest and self._price(layering, 0) < best
+            if is_new and could_win and not moves_old:
+                for entrant in self._entrants(layering):
+                    entrant.ordering.improve(work // count)
+                    field.append(entrant)
+                    best = min(best, self._badness(entrant)[1])
+        return field
+
+    def _entrants(self, layering: Layering) -> Iterator[_Entrant]:
+        figure, part, layers = self._figure, self._part, layering.layers
         if layering.length + max(layers.values()) - min(layers.values()) > MAX_POINTS:
             raise InputError(f"the edges pass layers more than the limit of {MAX_POINTS:,} times")
-        if is_old:
-            start = steady_start(figure, part, layers, memory, settings.max_shift)
+        if self._old:
+            start = steady_start(figure, part, layers, self._memory, self._settings.max_shift)
         else:
             start = fresh_start(figure, part, layers)
-        return _Entrant(layering, Ordering(Grid(figure, part.edges, start.rows), start, rng))
+        grid = Grid(figure, part.edges, start.rows)
+        yield _Entrant(layering, Ordering(grid, start, self._rng))
+        if grid.flat_edges() and not self._old:
+            yield _Entrant(layering, Ordering(grid, start._replace(may_turn=True), self._rng))
 
-    # The first few are the ways to break cycles; one may be far shorter than the others.
-    found = list(itertools.islice(layerings, 2 if figure.directed else 4))
-    least = min(layering.length for layering in found)
-    count = min(_MOST_LAYERINGS, 1 + work // (3 * _TRIAL_WORK * (least + 1)))
-    longest = _LONGEST * least + 2
-    first = next(layering for layering in found if layering.length <= longest)
-    if count == 1:
-        first = min(found, key=lambda layering: layering.length)
-    field = [enter(first)]
-    field[0].ordering.improve(work // (3 * count))
-    seen = [first.layers]
-    for layering in itertools.chain(found, itertools.islice(layerings, 4 * (count - 1))):
-        if len(field) == count or not min(entrant.ordering.value[1] for entrant in field):
-            break
-        moved = sum(layering.layers[n] != first.layers[n] for n in part.nodes if n in memory.layers)
-        if layering.length <= longest and not moved and layering.layers not in seen:
-            seen.append(layering.layers)
-            field.append(enter(layering))
-            field[-1].ordering.improve(work // (3 * count))
-
-    def badness(entrant: _Entrant) -> tuple[int, float]:
-        """Longer edges, and more that point backwards, must pay for themselves."""
+    def _badness(self, entrant: _Entrant) -> tuple[int, float]:
         maximum, total = entrant.ordering.value
-        excess = (entrant.layering.length + 1) / (least + 1)
-        return maximum, (total + 0.1) * excess**0.5 + 0.3 * entrant.layering.upward
+        return maximum, self._price(entrant.layering, total) + _BACKWARDS * entrant.ordering.turned
 
-    left = work - len(field) * (work // (3 * count))
-    for size in (6, 2):
-        field = sorted(field, key=badness)[:size]
-        for entrant in field if field[0].ordering.value[1] else ():
-            entrant.ordering.improve(left // (2 * len(field)))
-    if settings.objective == "minmax":
-        for entrant in field:
-            entrant.ordering.turn_to_minmax()
-            entrant.ordering.improve(work // (3 * len(field)))
-    winner = min(field, key=badness)
-    return winner.layering.layers, winner.ordering.rows()
+    def _price(self, layering: Layering, crossings: int) -> float:
+        """Longer edges, and more that point backwards, must pay for themselves in crossings."""
+        excess = max(1, (layering.length + 1) / (self._least + 1))
+        return (crossings + _TIE) * math.sqrt(excess) + _BACKWARDS * layering.upward

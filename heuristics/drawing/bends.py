@@ -17,8 +17,8 @@ from preheat.heuristics.primitives import Floats, Integers
 
 _CLEARANCE, _SPACING, _FAN_SPACING = 6.0, 7.0, 9.0
 _FAN_SLOPE = 2.2  # how far beyond its sides a node's edges spread, over the distance from it
-_TENSION = 0.15
-_SWEEPS, _MOST_UPDATES = 150, 12_000_000
+_TENSION = 0.01
+_SWEEPS, _MOST_UPDATES = 200, 8_000_000
 
 
 class _Points(NamedTuple):
@@ -30,7 +30,6 @@ class _Points(NamedTuple):
     rim: Floats  # how far from a point to its inner one the row begins
     low: Floats  # the bounds of the edge at that place
     high: Floats
-    weight: Floats
     order: Integers  # height after height, each from left to right
     offset: Floats  # in that order: the sum of the spacings from the first of the height
     starts: Integers
@@ -67,7 +66,6 @@ def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats
     spacing = np.where(own[first] == own[second], shared, _SPACING)
     points = _Points(
         *(np.append(x[own], x), all_y, inner, rim, low, high),
-        weight=np.where(is_end, 1, 4) / (1 + slope**2),
         order=order,
         offset=np.append(0, np.cumsum(spacing)),
         starts=np.searchsorted(height[order], np.arange(2 * len(grid.rows))),
@@ -96,7 +94,7 @@ def _corridors(grid: Grid, room: Room, x: Floats) -> tuple[Floats, Floats, Float
             free_high[before], free_low[after] = rights[before] + half, lefts[after] - half
     labelled = list(room.labels.values())
     high[labelled] = x[labelled] + LABEL_GAP
-    low[labelled] = np.maximum(low[labelled], x[labelled] - 14)
+    low[labelled] = np.maximum(low[labelled], x[labelled] - 22)
     return low, high, free_low, free_high
 
 
@@ -108,8 +106,8 @@ def _sweep(p: _Points) -> None:
         size = 0
         for at in range(p.starts[height], p.starts[height + 1]):
             point = p.order[at]
-            wish, low, high = _wish(p, point)
-            first, weight, low, high = at, p.weight[point], low - p.offset[at], high - p.offset[at]
+            wish, weight, low, high = _wish(p, point)
+            first, low, high = at, low - p.offset[at], high - p.offset[at]
             mean = wish - p.offset[at]
             while size and _clipped(pools, size - 1) > min(max(mean, low), high):
                 size -= 1
@@ -132,23 +130,34 @@ def _clipped(pools: Floats, pool: int) -> float:
 
 
 @kernel
-def _wish(p: _Points, point: int) -> tuple[float, float, float]:
-    """Where its edge would bend and stretch least, and the bounds that keep it off the nodes."""
-    x, y, inner, mate = p.x, p.y, p.inner[point], point ^ 1
-    is_passing = inner < len(p.inner)
-    near, far = 1 / abs(y[inner] - y[point]), 1 / abs(y[mate] - y[point])
-    inward, outward = (x[inner] - x[point]) * near, (x[mate] - x[point]) * far
-    beyond = p.inner[mate]
-    onward = (x[beyond] - x[mate]) / abs(y[beyond] - y[mate])
-    force = (inward + outward) * (near + far) * (1 + _TENSION) + (outward - onward) * far
-    stiffness = (near + far) ** 2 * (1 + _TENSION) + far**2
-    rim = p.rim[point]
+def _wish(p: _Points, point: int) -> tuple[float, float, float, float]:
+    """A Gauss-Newton step on the edge's length and the squares of its turning angles.
+
+    Returns the place, how firmly it is wanted, and the bounds that keep the edge off the nodes.
+    """
+    x, inner, mate = p.x, p.inner[point], point ^ 1
+    inward, near, near_pull = _bearing(p, point, inner)
+    outward, far, far_pull = _bearing(p, point, mate)
+    onward = _bearing(p, mate, p.inner[mate])[0]
+    force = (inward + outward) * (near + far) + (outward - onward) * far
+    stiffness = (near + far) ** 2 + far**2 + _TENSION * (near_pull + far_pull)
+    force += _TENSION * (near_pull * (x[inner] - x[point]) + far_pull * (x[mate] - x[point]))
+    rim, firmness = p.rim[point], 1.0
     low = (p.low[point] - rim * x[inner]) / (1 - rim)
     high = (p.high[point] - rim * x[inner]) / (1 - rim)
-    if is_passing:
-        onward = (x[inner ^ 1] - x[inner]) / abs(y[inner ^ 1] - y[inner])
+    if inner < len(p.inner):
+        onward = _bearing(p, inner, inner ^ 1)[0]
         force, stiffness = force + (inward - onward) * near, stiffness + near**2
-        rim = p.rim[inner]
+        rim, firmness = p.rim[inner], 2.0
         low = max(low, (p.low[inner] - (1 - rim) * x[inner]) / rim)
         high = min(high, (p.high[inner] - (1 - rim) * x[inner]) / rim)
-    return x[point] + force / stiffness, low, high
+    return x[point] + force / stiffness, firmness * stiffness, low, high
+
+
+@kernel
+def _bearing(p: _Points, start: int, end: int) -> tuple[float, float, float]:
+    """A step's angle to the flow, how fast that changes with x, and one over its length."""
+    dx, dy = p.x[end] - p.x[start], abs(p.y[end] - p.y[start])
+    shortness = 1 / math.sqrt(dx * dx + dy * dy)
+    sine, cosine = dx * shortness, dy * shortness
+    return 3 * sine / (2 + cosine), cosine * shortness, shortness  # within 5% of the arc tangent

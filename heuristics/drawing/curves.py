@@ -75,14 +75,19 @@ class Curves:
             # A straight piece through the row comes before each segment, and after the last.
             through = (np.vstack((first, pieces[own, 4])) + np.vstack((pieces[own, 0], last))) / 2
             body = np.hstack((through[:-1, None], pieces[own])).reshape(-1, 2)
-            curve = Curve(points, np.vstack((first, body, through[-1], last)), self._label(edge))
+            label = self._label(edge, begin, pieces[own])
+            curve = Curve(points, np.vstack((first, body, through[-1], last)), label)
             yield edge, self._from_tail(edge, grid.tails[begin], curve)
 
-    def _label(self, edge: int) -> Point | None:
+    def _label(self, edge: int, begin: int, pieces: Floats) -> Point | None:
+        """Close beside the edge, wherever that has come to lie."""
         if (vertex := self._room.labels.get(edge)) is None:
             return None
-        x, y = self._centre(vertex)
-        return x + LABEL_GAP + halves(self._figure, self._figure.edges[edge].label)[0], y
+        at = self._grid.level[vertex] - self._grid.level[self._grid.tails[begin]]
+        (x1, y1), (x2, y2) = pieces[at - 1, 4], pieces[at, 0]
+        across, along = halves(self._figure, self._figure.edges[edge].label)
+        x = (x1 + x2) / 2 + abs(x2 - x1) * along / (y2 - y1)
+        return x + LABEL_GAP + across, self._centre(vertex)[1]
 
     def _flat(self, flat: Flat) -> Curve:
         (left, y), (right, _) = self._centre(flat.left), self._centre(flat.right)

@@ -9,7 +9,7 @@ from preheat.heuristics.drawing import cycles
 from preheat.heuristics.drawing.tension import Program
 from preheat.instances.drawing.figure import Figure
 
-_STRETCHED = 0.04  # the share of edges that a variation makes a layer longer
+_STRETCHED = 0.025  # the share of edges that a variation makes a layer longer
 
 
 class Part(NamedTuple):

@@ -216,7 +216,7 @@ def _size(given: _Given, kind: str, shape: Shape, label: Label) -> tuple[int, in
         text = label.width - cells.PADDING[0], label.height - 2 * cells.PADDING[1]
         height = max(height, needed[1])
         fitting = text[0] / math.sqrt(1 - (text[1] / height) ** 2)
-        needed = (math.hypot(*text), 0) if shape.regular else (fitting + 6, height)
+        needed = (math.hypot(*text) + 4, 0) if shape.regular else (fitting + 6, height)
     width, height = max(width, needed[0]), max(height, needed[1])
     if shape.regular:
         width = height = max(width, height)
