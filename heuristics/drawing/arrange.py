@@ -17,10 +17,13 @@ from preheat.instances.errors import InputError
 
 MAX_POINTS = 500_000  # where edges pass layers, and the layers themselves
 # Work is counted, not timed, so that a drawing repeats. A unit takes a nanosecond or two.
-_WORK, _WORK_EDGES, _MOST_WORK = 400_000_000, (50, 250), 6
-_MOST_LAYERINGS, _TRIAL_WORK = 32, 30_000  # the latter for each segment
+_WORK, _WORK_EDGES, _MOST_WORK = 270_000_000, (50, 180), 8
+_MOST_LAYERINGS = 48
+_SETUP_WORK, _TRIAL_WORK = 1_500_000, 15_000  # for a layering, and for each of its segments
 _LONGEST = 1.25  # of a layering's total edge length, over the least
-_BACKWARDS, _TIE = 0.6, 0.1  # in crossings; the latter lets length decide where there are none
+# In crossings: an edge that points upwards, one that points backwards within its layer, and
+# what lets length decide where there are none.
+_UPWARD, _BACKWARDS, _TIE = 0.25, 0.6, 0.1
 
 
 class Settings(NamedTuple):
@@ -66,17 +69,16 @@ class _Race:
         self._figure, self._part, self._memory, self._settings = figure, part, memory, settings
         self._rng = np.random.default_rng(settings.seed)
         self._old = [node for node in part.nodes if node in memory.layers]
-        self._layerings = Layerer(figure, part, memory.layers).layerings(self._rng)
-        # The first few are the ways to break cycles; one may be far shorter than the others.
-        self._plain = list(itertools.islice(self._layerings, 2 if figure.directed else 4))
+        self._layerer = Layerer(figure, part, memory.layers)
+        self._plain = self._layerer.plain()
         self._least = min(layering.length for layering in self._plain)
 
     def run(self, work: int) -> tuple[dict[int, int], Rows]:
-        field = self._heats(work // 3)
+        field = self._heats(work // 2)
         for size in (6, 2):
             field = sorted(field, key=self._badness)[:size]
             for entrant in field if field[0].ordering.value[1] else ():
-                entrant.ordering.improve(work // (3 * len(field)))
+                entrant.ordering.improve(work // (4 * len(field)))
         if self._settings.objective == "minmax":
             for entrant in field:
                 entrant.ordering.turn_to_minmax()
@@ -85,26 +87,33 @@ class _Race:
         return winner.layering.layers, winner.ordering.rows()
 
     def _heats(self, work: int) -> list[_Entrant]:
-        """Give a trial to each layering that could win, as far as the work goes."""
-        count = min(_MOST_LAYERINGS, 1 + work // (_TRIAL_WORK * (self._least + 1)))
-        longest = _LONGEST * self._least + 2 if count > 1 else self._least
+        """Try the plain layerings, then variations on the leaders, as far as the work goes."""
+        count = min(_MOST_LAYERINGS, 1 + work // (_SETUP_WORK + _TRIAL_WORK * self._least))
         field: list[_Entrant] = []
-        best = math.inf
-        for layering in itertools.chain(
-            self._plain, itertools.islice(self._layerings, 4 * count - 4)
-        ):
-            if len(field) >= count or best <= _TIE:
-                break
-            is_new = all(layering.layers != entrant.layering.layers for entrant in field)
-            moves_old = field and any(
-                layering.layers[node] != field[0].layering.layers[node] for node in self._old
-            )
-            could_win = layering.length <= longest and self._price(layering, 0) < best
-            if is_new and could_win and not moves_old:
+
+        def attempt(layering: Layering, longest: float) -> None:
+            if field:
+                leader = field[0].layering.layers
+                if (
+                    any(layering.layers[node] != leader[node] for node in self._old)
+                    or any(layering.layers == entrant.layering.layers for entrant in field)
+                    or self._price(layering, 0) >= self._badness(field[0])[1]
+                ):
+                    return
+            if layering.length <= longest * self._least + 2:
                 for entrant in self._entrants(layering):
                     entrant.ordering.improve(work // count)
                     field.append(entrant)
-                    best = min(best, self._badness(entrant)[1])
+                field.sort(key=self._badness)
+
+        for layering in self._plain:
+            attempt(layering, 2 if count > 1 else 1)
+            if field and not field[0].ordering.value[1] and not field[0].ordering.turned:
+                return field
+        for _ in range(3 * (count - 1)):
+            if len(field) < count:
+                leader = field[self._rng.integers(min(3, len(field)))].layering
+                attempt(self._layerer.varied(leader, self._rng), _LONGEST)
         return field
 
     def _entrants(self, layering: Layering) -> Iterator[_Entrant]:
@@ -127,4 +136,4 @@ class _Race:
     def _price(self, layering: Layering, crossings: int) -> float:
         """Longer edges, and more that point backwards, must pay for themselves in crossings."""
         excess = max(1, (layering.length + 1) / (self._least + 1))
-        return (crossings + _TIE) * math.sqrt(excess) + _BACKWARDS * layering.upward
+        return (crossings + _TIE) * math.sqrt(excess) + _UPWARD * layering.upward

@@ -56,8 +56,10 @@ def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats
     slope = (x[own] - x[own[mate]]) / (y[grid.level[own]] - y[grid.level[own[mate]]])
     height = 2 * np.repeat(gap, 2) + np.arange(count) % 2
     order = np.lexsort((np.arange(count), own[mate], own, height))
-    # Edges that lie flat need more room side by side, as far as their node has it.
+    # Flat and parallel edges need more room side by side, as far as their node has it.
     wanted = np.where(is_end, _FAN_SPACING * np.hypot(1, np.minimum(abs(slope), 2)), 0)
+    twins = np.flatnonzero((np.diff(own[order]) == 0) & (np.diff(own[mate][order]) == 0))
+    wanted[order[np.append(twins, twins + 1)]] *= 1.7
     fan = 2 * own + np.arange(count) % 2
     available = np.minimum(high, free_high[own]) - np.maximum(low, free_low[own])
     wanted *= np.minimum(1, available / np.maximum(np.bincount(fan, wanted)[fan], 1))

@@ -17,7 +17,7 @@ from preheat.instances.layered.crossings import edge_crossings
 DIGITS = 3
 # Along the two pieces of a segment. None is halfway, where symmetric edges cross.
 _SAMPLES = np.array([0, 0.25, 0.5, 0.75, 0.93]), np.array([0.25, 0.5, 0.75, 1])
-_STRAIGHT = 0.02
+_STRAIGHT, _EASING = 0.02, 1.5  # in points
 
 
 class Curve(NamedTuple):
@@ -66,6 +66,7 @@ class Curves:
         chord = np.linspace(xs[:, 0], xs[:, 4], 5, axis=1)
         is_kept = np.ones(samples.shape[:2], bool)
         is_kept[abs(xs - chord).max(axis=1) < _STRAIGHT, 1:-1] = False
+        eased = _eased(pieces, np.flatnonzero(~grid.is_node[grid.heads]))
         bounds = np.flatnonzero(np.diff(grid.owner, prepend=-1, append=-1)).tolist()
         for begin, end in itertools.pairwise(bounds):
             edge, own = int(grid.owner[begin]), slice(begin, end)
@@ -73,8 +74,9 @@ class Curves:
             last = self._outline(grid.heads[end - 1], pieces[end - 1, 4])
             points = np.vstack((first, samples[own][is_kept[own]], last))
             # A straight piece through the row comes before each segment, and after the last.
-            through = (np.vstack((first, pieces[own, 4])) + np.vstack((pieces[own, 0], last))) / 2
-            body = np.hstack((through[:-1, None], pieces[own])).reshape(-1, 2)
+            starts, ends = np.vstack((first, eased[own, 4])), np.vstack((eased[own, 0], last))
+            through = (starts + ends) / 2
+            body = np.hstack((through[:-1, None], eased[own])).reshape(-1, 2)
             label = self._label(edge, begin, pieces[own])
             curve = Curve(points, np.vstack((first, body, through[-1], last)), label)
             yield edge, self._from_tail(edge, grid.tails[begin], curve)
@@ -107,29 +109,20 @@ class Curves:
     def _loops(self) -> Iterator[tuple[int, Curve]]:
         for vertex, loops in self._room.loops.items():
             x, y = self._centre(vertex)
-            half, thickness = halves(self._figure, self._figure.nodes[self._grid.items[vertex]])
-            for number, (edge, reach, height) in enumerate(loops, 1):
+            half = float(self._room.left[vertex])
+            for edge, reach, height in loops:
                 stops = half + 5, half + 13, (half + reach + 3) / 2, reach - 10, reach
                 between = [(x + stop, y - height) for stop in stops]
                 between += [(x + reach, y), *((x + stop, y + height) for stop in stops[::-1])]
-                rise = min(thickness, height) * (0.3 + 0.4 * number / len(loops))
-                aims = (x + half, y - rise), (x + half, y + rise)
                 label = self._figure.edges[edge].label
                 place = (
                     (x + reach + LABEL_GAP + halves(self._figure, label)[0], y) if label else None
                 )
-                yield edge, self._through(vertex, between, vertex, place, aims)
+                yield edge, self._through(vertex, between, vertex, place)
 
-    def _through(
-        self,
-        first: int,
-        between: list[Point],
-        last: int,
-        label: Point | None,
-        aims: tuple[Point, Point] | None = None,
-    ) -> Curve:
-        aims = aims or (between[0], between[-1])
-        pieces = np.array([self._outline(first, aims[0]), *between, self._outline(last, aims[1])])
+    def _through(self, first: int, between: list[Point], last: int, label: Point | None) -> Curve:
+        ends = self._outline(first, between[0]), self._outline(last, between[-1])
+        pieces = np.array([ends[0], *between, ends[1]])
         triples = np.stack((pieces[:-1:2], pieces[1::2], pieces[2::2]), axis=1)
         if len(between) == 1:
             return Curve(pieces[::2], pieces, label)
@@ -155,6 +148,20 @@ class Curves:
         right, down = turned(self._figure.direction, dx, dy)
         reach = node.shape.reach(2 * right / node.width, 2 * down / node.height)
         return x + reach * dx, y + reach * dy
+
+
+def _eased(pieces: Floats, passing: Integers) -> Floats:
+    """Let gentle bends begin within the row, as far as that keeps the curve on its polyline."""
+    eased = pieces.copy()
+    centre = (pieces[passing, 4] + pieces[passing + 1, 0]) / 2
+    for at, rim, control in ((passing, 4, 3), (passing + 1, 0, 1)):
+        corner = pieces[at, control]
+        inward = pieces[at, rim] - corner
+        bend = abs(inward + pieces[at, 2] - corner)[:, 0]
+        share = np.minimum(2 * _EASING / (bend + 1e-9), 0.9)
+        stretch = np.minimum((1 + share) / (1 - share), (centre - corner)[:, 1] / inward[:, 1])
+        eased[at, rim] = corner + stretch[:, None] * inward
+    return eased
 
 
 def _sampled(pieces: Floats, times: Floats) -> Floats:

@@ -1,12 +1,13 @@
 """Layers of least total edge length, and variations on them that may need fewer crossings."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from preheat.heuristics.drawing import cycles
 from preheat.heuristics.drawing.tension import Program
+from preheat.heuristics.primitives import Bools, Floats
 from preheat.instances.drawing.figure import Figure
 
 _STRETCHED = 0.025  # the share of edges that a variation makes a layer longer
@@ -19,10 +20,17 @@ class Part(NamedTuple):
     edges: list[int]
 
 
+class Recipe(NamedTuple):
+    order: list[int]  # an edge on a cycle is turned if it runs against this
+    factors: Floats  # on the edges' weights
+    stretched: Bools  # the edges that must span one layer more
+
+
 class Layering(NamedTuple):
     layers: dict[int, int]  # of each node
     length: int  # of all edges together
     upward: int  # edges that point against the flow
+    recipe: Recipe
 
 
 class Layerer:
@@ -44,34 +52,35 @@ class Layerer:
             for kind, nodes in figure.ranks
             if kind != "same" and nodes[0] in group
         ]
-
-    def layerings(self, rng: np.random.Generator) -> Iterator[Layering]:
-        """Without end, and not all different. The plain optimum comes first."""
         count, arcs = self._count, self._arcs
         strong = cycles.strong_components(count, arcs) if self._directed else [[*range(count)]]
-        component = {group: at for at, members in enumerate(strong) for group in members}
-        if self._kept:
-            orders = [self._kept_order()]
-        else:
-            orders = [cycles.depth_first(count, arcs)]
-            if len(strong) < count:
-                inner = [(tail, head) for tail, head in arcs if component[tail] == component[head]]
-                orders.append(cycles.greedy(count, inner))
+        self._component = {group: at for at, members in enumerate(strong) for group in members}
+        self._has_cycles = len(strong) < count
+
+    def plain(self) -> list[Layering]:
+        """The optimum for each way to break the cycles, the depth-first one first."""
+        count, arcs, component = self._count, self._arcs, self._component
+        orders = [self._kept_order() if self._kept else cycles.depth_first(count, arcs)]
+        if self._has_cycles and not self._kept:
+            inner = [(tail, head) for tail, head in arcs if component[tail] == component[head]]
+            orders.append(cycles.greedy(count, inner))
             if not self._directed:
                 orders += [cycles.breadth_first(count, arcs, root) for root in (0, count // 2)]
-        weights = np.array([edge.weight for edge in self._binding])
-        spans = np.array([edge.least_span for edge in self._binding], np.int64)
-        for order in orders:
-            yield self._solve(sorted(order, key=component.__getitem__), weights, spans)
-        while True:
-            order = orders[rng.integers(len(orders))]
-            if len(strong) < count and not self._kept and rng.random() < 0.5:
-                order = cycles.depth_first(count, [arcs[at] for at in rng.permutation(len(arcs))])
-            noise = rng.lognormal(0, rng.choice([0.05, 0.5, 1.0]), len(arcs))
-            stretches = not self._kept and rng.random() < 0.5
-            longer = rng.random(len(arcs)) < stretches * max(_STRETCHED, 1 / (1 + len(arcs)))
-            order = sorted(order, key=component.__getitem__)
-            yield self._solve(order, weights * noise, spans + longer)
+        unchanged = np.ones(len(arcs)), np.zeros(len(arcs), bool)
+        return [self._solve(Recipe(order, *unchanged)) for order in orders]
+
+    def varied(self, layering: Layering, rng: np.random.Generator) -> Layering:
+        """The optimum with some other weights, a few longer edges, or other edges turned."""
+        order, factors, stretched = layering.recipe
+        arcs, is_free = self._arcs, not self._kept
+        noise = rng.lognormal(0, rng.choice([0.05, 0.7]), len(arcs))
+        factors = np.where(rng.random(len(arcs)) < 0.3, noise, factors)
+        stretched = stretched & (rng.random(len(arcs)) < 0.8)
+        if is_free and rng.random() < 0.7:
+            stretched |= rng.random(len(arcs)) < max(_STRETCHED, 1.5 / (1 + len(arcs)))
+        if is_free and self._has_cycles and rng.random() < 0.3:
+            order = cycles.depth_first(self._count, [arcs[at] for at in rng.permutation(len(arcs))])
+        return self._solve(Recipe(order, factors, stretched))
 
     def _kept_order(self) -> list[int]:
         """Old nodes by their layers; a new one follows a node that leads to it, or else leads."""
@@ -86,9 +95,11 @@ class Layerer:
                 level[group] = min([max(known) + 0.01, *(at for at in below if at > min(known))])
         return sorted(order, key=lambda group: level.get(group, -np.inf))
 
-    def _solve(self, order: list[int], weights: np.ndarray, spans: np.ndarray) -> Layering:
+    def _solve(self, recipe: Recipe) -> Layering:
         count = self._count
-        place = np.argsort(order)
+        weights = np.array([edge.weight for edge in self._binding]) * recipe.factors
+        spans = np.array([edge.least_span for edge in self._binding], np.int64) + recipe.stretched
+        place = np.argsort(sorted(recipe.order, key=self._component.__getitem__))
         for kind, group in self._outer:
             place[group] = -1 if kind in ("min", "source") else count
         ends = np.array(self._arcs, np.int64).reshape(-1, 2)
@@ -112,7 +123,7 @@ class Layerer:
         layers = {node: levels[group] for node, group in self._group.items()}
         drops = [layers[edge.head] - layers[edge.tail] for edge in self._edges]
         upward = sum(drop < 0 for drop in drops) if self._directed else 0
-        return Layering(layers, sum(map(abs, drops)), upward)
+        return Layering(layers, sum(map(abs, drops)), upward, recipe)
 
 
 def parts_of(figure: Figure) -> list[Part]:

@@ -17,8 +17,8 @@ from preheat.heuristics.layered.search import DRAWING_SLICE, load_order
 from preheat.heuristics.primitives import Bools, Integers, Unsigned, grouped, random_stream
 from preheat.instances.layered.instance import MinSum
 
-_CYCLE_WORK = 60_000  # for each vertex; beyond it, a new start gains more than slower cooling
-_HOT = 1.2
+_CYCLE_WORK = 30_000  # for each vertex; beyond it, a new start gains more than slower cooling
+_HOT = 0.9
 
 
 class Start(NamedTuple):

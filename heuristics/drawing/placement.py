@@ -12,10 +12,11 @@ from preheat.heuristics.primitives import Integers
 
 EDGE_GAP = 12
 # Weights of a point's distance: a segment's by how many of its ends are nodes, and the rest.
-_SEGMENT, _CENTRING, _WIDTH, _HABIT = np.array([96, 16, 12]), 14, 3, 2
+_SEGMENT, _CENTRING, _WIDTH, _HABIT = np.array([96, 16, 12]), 14, 2, 2
 _OLD_NODE, _OLD_ORDER = 10**7, 10**11
 _SLANT = 90  # beyond this, a segment's slant costs twice as much
-_LARGE = 3000  # vertices
+_SQUEEZED = 0.75  # of the gap between rows, before old nodes make way
+_LARGE = 5000  # vertices
 
 
 def place_across(
@@ -38,6 +39,8 @@ def place_across(
     weights = (
         _SEGMENT[grid.is_node[tails].astype(int) + grid.is_node[heads]] * stiffness[grid.owner]
     )
+    is_link = (np.bincount(tails)[tails] == 1) & (np.bincount(heads)[heads] == 1)
+    weights[is_link & grid.is_node[tails] & grid.is_node[heads]] *= 2
     program.near(tails, heads, 0, weights)
     vertices, places = np.array([*old.items()], np.int64).reshape(-1, 2).T
     program.near(
@@ -61,6 +64,12 @@ def place_across(
             half = (x[second] - x[first]) // 2
             program.near(first, nodes, half, _CENTRING // 2)
             program.near(nodes, second, half, _CENTRING // 2)
+        # So is an edge that passes a single row, anywhere between its ends.
+        upper = np.flatnonzero(~grid.is_node[heads] & grid.is_node[tails])
+        upper = upper[grid.is_node[heads[upper + 1]]]
+        half = (x[heads[upper + 1]] - x[tails[upper]]) // 2
+        for at in (upper, upper + 1):
+            program.near(tails[at], heads[at], half, _CENTRING // 2)
         x = program.solve(x)
     return x[:count] - (x[origin] if old else 0)
 
@@ -104,7 +113,7 @@ def place_along(
     least = np.where(np.diff(numbers) == 1, 0.6, 1) * grid.figure.layer_gap
     filled = room.below[:-1] + room.above[1:]
     program = Program(count + 1)
-    program.at_least(upper, upper + 1, filled + least.round())
+    program.at_least(upper, upper + 1, filled + (least * _SQUEEZED).round())
     program.near(upper, upper + 1, filled + np.maximum(least, 3 * slant**0.5).round(), 1)
     for level, row in enumerate(grid.rows):
         if row in rows:

@@ -80,10 +80,10 @@ class Room:
         """Each goes round the earlier ones and their labels."""
         figure, loops = self._grid.figure, self.loops[vertex]
         across, along = halves(figure, figure.edges[edge].label)
-        half_height = 11.0
+        half_height = 12.0
         if loops:
             inner = halves(figure, figure.edges[loops[-1].edge].label)[1]
-            half_height = max(loops[-1].half_height, inner) + 6
+            half_height = max(loops[-1].half_height, inner) + 8
         reach = int(self.right[vertex]) + (8 if loops else _LOOP_REACH)
         loops.append(Loop(edge, reach, half_height))
         self.right[vertex] = reach + LABEL_GAP + 2 * across

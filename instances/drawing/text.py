@@ -81,4 +81,4 @@ def _advance(character: str) -> float:
         return 1.0
     if character in "ЖШЩЮЫМФжшщюымфæœÆŒ—…":
         return 1.0 if character.isupper() else 0.85
-    return 0.6 if category == "Ll" else 0.8
+    return 0.6 if category == "Ll" or unicodedata.bidirectional(character) in ("R", "AL") else 0.8
