@@ -19,6 +19,7 @@ from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InputError
 
 COMPILING = "compiling kernels (first run only, off the clock)"
+CHECKING = "checking the best solution"
 _TICK_SECONDS = 0.005
 _PROGRESS_SECONDS = 0.1
 _WARM_UP_SHARE = 0.15  # with one thread, the heuristic's turn before the solver's,
@@ -28,20 +29,25 @@ _POLISH_SECONDS = 0.2  # past the time limit
 
 
 class Race:
-    def __init__(self, problem: Problem, instance: Instance, settings: Settings) -> None:
+    def __init__(
+        self, problem: Problem, instance: Instance, settings: Settings, spent: float = 0.0
+    ) -> None:
+        """`spent` seconds of the limit went into preparing the instance."""
         self._problem, self._instance, self._settings = problem, instance, settings
-        self._clock = Clock()
+        self._clock = Clock(spent)
         self._board = Scoreboard(problem, instance, self._clock)
         self._team: SearchTeam | None = None
         self._lane: SolverLane | None = None
         self._presolve = Presolve(problem, instance, settings.method, self._board, self._clock)
-        self._solver_due = settings.method.formulation is not None
+        self._solver_due = settings.method.mode != "heuristic"
         self._bound_due = settings.method.mode == "hybrid" and problem.cheap_bound is not None
         self._solver_threads = settings.threads
         self._solver_window = (0.0, settings.time_limit)
         if name := settings.method.heuristic:
             heuristic = problem.heuristics[name]
-            self._team = SearchTeam(heuristic, instance, settings, self._board, self._clock)
+            reserve = problem.check_seconds(instance) if problem.check_seconds else 0.0
+            team = SearchTeam(heuristic, instance, settings, self._board, self._clock, reserve)
+            self._team = team
             self._solver_due &= not heuristic.conclusive
             self._solver_threads = max(1, settings.threads // 2)
             warm_up = min(_WARM_UP_SECONDS, _WARM_UP_SHARE * settings.time_limit)
@@ -53,22 +59,34 @@ class Race:
         start: Solution | None,
         progress: Callable[[Progress], None] | None,
         stop: threading.Event,
+        guest: Callable[[Scoreboard, Clock], None] | None = None,
     ) -> Result:
+        """A `guest` runs on a thread of its own, until the scoreboard is closed."""
         if start is not None:
             self._board.offer(start, "start")
+        if guest:
+            threading.Thread(target=guest, args=(self._board, self._clock), daemon=True).start()
         shown_at = 0.0
+
+        def show(activity: str | None = None) -> None:
+            nonlocal shown_at
+            if progress and time.monotonic() - shown_at >= _PROGRESS_SECONDS:
+                shown_at = time.monotonic()
+                progress(self._progress(activity))
+
         try:
             while (reason := self._stop_reason(stop)) is None:
                 self._advance()
-                if progress and time.monotonic() - shown_at >= _PROGRESS_SECONDS:
-                    shown_at = time.monotonic()
-                    progress(self._progress())
+                show()
                 time.sleep(_TICK_SECONDS)
+        except BaseException:
+            self._board.close()
+            raise
         finally:
             if self._lane:
                 self._lane.finish()
             if self._team:
-                self._team.finish(hurry=stop)
+                self._team.finish(hurry=stop, waiting=lambda: show(CHECKING))
             self._presolve.finish(hurry=stop)
         if self._team and self._problem.fallback and not self._board.best:
             self._board.offer(self._problem.fallback(self._instance), "input")
@@ -172,7 +190,7 @@ class Race:
         near_limit = self._clock.elapsed() >= 0.9 * self._settings.time_limit
         return StopReason.TIME_LIMIT if near_limit else StopReason.CONVERGED
 
-    def _progress(self) -> Progress:
+    def _progress(self, activity: str | None) -> Progress:
         running = [self._lane.activity] if self._lane and self._solving else []
         running += [REDUCTION] if self._presolve.running else []
         if self._team and (self._settings.threads > 1 or not running):
@@ -183,7 +201,7 @@ class Race:
             best.objective if best else None,
             self._board.bound,
             best.source if best else None,
-            COMPILING if self._clock.compiling else " + ".join(running),
+            COMPILING if self._clock.compiling else activity or " + ".join(running),
         )
 
     def _result(self, reason: StopReason) -> Result:
@@ -194,7 +212,7 @@ class Race:
         return Result(
             problem=self._problem.name,
             instance=self._problem.identify(self._instance),
-            sense=self._problem.sense,
+            sense=self._problem.sense_of(self._instance),
             status=board.status,
             stop_reason=reason,
             objective=board.objective,

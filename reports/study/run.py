@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from preheat.bridge.problems import problem_named
 from preheat.bridge.result import Result, StopReason
 from preheat.instances.errors import InputError
 from preheat.reports.study.reference import Reference
@@ -33,6 +34,12 @@ class Run:
     def failed(self) -> bool:
         return self.result.stop_reason == StopReason.SOLVER_FAILED and self.result.objective is None
 
+    @property
+    def seconds_allowed(self) -> float:
+        """The time limit or, for a run without one, the time that it took."""
+        limit: float | None = self.result.settings["time_limit"]
+        return self.result.seconds if limit is None else limit
+
     def save(self, path: Path) -> Self:
         placed = {_KEY: dataclasses.asdict(self.placement) | {"machine": self.machine}}
         dataclasses.replace(self.result, details=self.result.details | placed).save(path)
@@ -54,6 +61,10 @@ class Run:
             run._validate()
         except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
             raise InputError(f"not a run: missing or wrong field {error}", str(path)) from None
+        try:
+            problem_named(result.problem)
+        except InputError as error:
+            raise InputError(error.cause, str(path)) from None
         return run._stored_at(path)
 
     def _stored_at(self, path: Path) -> Self:
@@ -63,7 +74,7 @@ class Run:
     def _validate(self) -> None:
         result, placement = self.result, self.placement
         known = placement.reference or Reference(None, "")
-        times = [result.seconds, result.settings["time_limit"], *(p.seconds for p in result.trace)]
+        times = [result.seconds, self.seconds_allowed, *(p.seconds for p in result.trace)]
         values = [result.objective, result.bound, known.value, known.rounding]
         values += [value for point in result.trace for value in (point.objective, point.bound)]
         texts = [result.problem, result.instance["name"], placement.method, known.kind]

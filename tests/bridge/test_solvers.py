@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import preheat
 from preheat.bridge.compile import compile_model
-from preheat.bridge.matrix import dot
 from preheat.bridge.solvers import SOLVERS
 from preheat.bridge.solvers.interface import Outcome, Task, UnsupportedModel
+from preheat.instances.matrix import dot
 from preheat.models import mincostsat
 
 each_solver = pytest.mark.parametrize("solver", SOLVERS)
@@ -114,7 +114,7 @@ def test_without_time_no_bound_is_invented(solver):
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "pdhg"])
-@pytest.mark.parametrize(("cost", "domain"), [(0.5, pyo.Integers), (1, pyo.Reals)])
+@pytest.mark.parametrize(("cost", "domain"), [(1 / 3, pyo.Integers), (1, pyo.Reals)])
 def test_integer_solvers_refuse_what_they_would_have_to_round(solver, cost, domain):
     with pytest.raises(UnsupportedModel):
         run(solver, integer_program([cost, 1, 1], [], domain))
