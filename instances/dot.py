@@ -151,6 +151,9 @@ class _Parser:
         tails = self._ends(scope, depth)
         edges: list[Edge] = []
         while tails is not None and (arrow := self._take("->", "--")):
+            if (arrow.kind == "->") != self._dot.directed:
+                kind, wanted = ("digraph", "->") if self._dot.directed else ("graph", "--")
+                raise self._source.error(f"the edges of a {kind} are written {wanted}", arrow.line)
             if (heads := self._ends(scope, depth)) is None:
                 raise self._source.error("an edge must end in a node or subgraph", arrow.line)
             if len(self._dot.edges) + len(edges) + len(tails) * len(heads) > MAX_EDGES:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from preheat.cli import options
+from preheat.cli.compiling import announcing_compilation
 from preheat.instances.errors import InputError
 from preheat.instances.output import require_writable, write_atomically
 
@@ -51,16 +52,17 @@ def draw(
             raise InputError("the picture is an SVG, so its name must end in .svg", str(output))
     if layout_file:
         require_writable(layout_file, graph)
-    drawn = layout(
-        graph,
-        previous,
-        max_shift=max_shift,
-        objective=objective,
-        rankdir=rankdir,
-        highlight_new=highlight_new,
-        seed=seed,
-        effort=effort,
-    )
+    with announcing_compilation() as compiled:
+        drawn = layout(
+            graph,
+            previous,
+            max_shift=max_shift,
+            objective=objective,
+            rankdir=rankdir,
+            highlight_new=highlight_new,
+            seed=seed,
+            effort=effort,
+        )
     if output:
         write_atomically(output, drawn.to_svg())
     if layout_file:
@@ -69,3 +71,14 @@ def draw(
         typer.echo(drawn.to_json(), nl=False)
     news = f"; {len(drawn.new_nodes):,} new" if previous else ""
     typer.echo(f"{drawn}{news}", err=True)
+    if compiled.is_set():
+        _compile_the_rest()
+
+
+def _compile_the_rest() -> None:
+    """A graph without crossings needs few kernels; the next one must not wait for the others."""
+    import networkx
+
+    from preheat.drawing import layout
+
+    layout(networkx.complete_graph(5), effort=0.01)

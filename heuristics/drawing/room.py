@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from preheat.heuristics.drawing.grid import Grid
+from preheat.heuristics.primitives import Integers
 from preheat.instances.drawing.figure import Figure, Label, NodeLook
 
 LABEL_GAP = 2  # between an edge and the padding of its label
@@ -76,7 +77,7 @@ class Room:
         self.flats: list[Flat] = []
         self._add_flats()
 
-    def _add_loop(self, edge: int, vertex: int, thickness: np.ndarray) -> None:
+    def _add_loop(self, edge: int, vertex: int, thickness: Integers) -> None:
         """Each goes round the earlier ones and their labels."""
         figure, loops = self._grid.figure, self.loops[vertex]
         across, along = halves(figure, figure.edges[edge].label)

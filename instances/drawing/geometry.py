@@ -11,7 +11,7 @@ from preheat.instances.drawing.shapes import Point
 from preheat.instances.errors import InputError
 
 FORMAT = 1
-_FARTHEST, _MOST_LAYERS = 10**9, 10**5
+_FARTHEST, _MOST_LAYERS = 10**9, 50_000
 
 
 class Route(NamedTuple):

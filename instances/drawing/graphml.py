@@ -1,4 +1,4 @@
-"""GraphML, with the labels, shapes and colours that networkx, Gephi and yEd write."""
+"""GraphML, with the labels, shapes and colours that networkx, igraph and yEd write."""
 
 from xml.parsers import expat
 
@@ -24,17 +24,16 @@ class _Reader:
         self._owners: list[Attributes] = []  # of the open graphs, nodes and edges
         self._text: list[str] = []
         self._edge_lines: list[int] = []
-        self._graphs = 0
+        self._has_graph = False
+        self._skipped = source.text.count("\n", 0, source.text.index("<"))  # XML allows no blanks
 
     def read(self) -> Graph:
         parser, graph = self._parser, self._graph
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._text.append
         parser.EntityDeclHandler = lambda *_: self._refuse("entity declarations are not read")
-        body = self._source.text.lstrip()
-        self._skipped = self._source.text.count("\n", 0, len(self._source.text) - len(body))
         try:
-            parser.Parse(body.encode(), True)
+            parser.Parse(self._source.text.lstrip().encode(), True)
         except expat.ExpatError as error:
             cause = f"not well-formed XML: {expat.ErrorString(error.code)}"
             raise self._source.error(cause, error.lineno + self._skipped) from None
@@ -43,6 +42,9 @@ class _Reader:
                 if end not in graph.nodes:
                     self._source.warn(f"node {end!r} is not declared; it is added", line)
                     graph.nodes[end] = {}
+        for attributes in graph.nodes.values():
+            if "name" in attributes:
+                attributes.setdefault("label", attributes["name"])
         return graph
 
     @property
@@ -89,9 +91,9 @@ class _Reader:
         elif self._owners:
             graph.ignored.append("the nesting of graphs")
         else:
-            if self._graphs:
+            if self._has_graph:
                 self._refuse("a second graph begins here; draw one at a time")
-            self._graphs, graph.attributes = 1, attributes
+            self._has_graph, graph.attributes = True, attributes
             graph.name, graph.directed = (
                 given.get("id", ""),
                 given.get("edgedefault") != "undirected",
