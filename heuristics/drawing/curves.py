@@ -166,7 +166,7 @@ def _eased(pieces: Floats, passing: Integers) -> Floats:
 
 def _sampled(pieces: Floats, times: Floats) -> Floats:
     basis = np.column_stack(((1 - times) ** 2, 2 * times * (1 - times), times**2))
-    samples: Floats = sum(basis[:, k, None] * pieces[:, None, k] for k in range(3))
+    samples: Floats = np.einsum("tk,pkd->ptd", basis, pieces)
     return samples.round(DIGITS)
 
 

@@ -62,7 +62,7 @@ class Grid:
     def flat_edges(self) -> list[tuple[int, int, int]]:
         """Each edge within a layer, with the vertices of its tail and its head."""
         flat = np.flatnonzero(self.level[self.ends[:, 0]] == self.level[self.ends[:, 1]])
-        return [(self.edges[at], *self.ends[at].tolist()) for at in flat]
+        return [(self.edges[at], *self.ends[at].tolist()) for at in flat.tolist()]
 
     def with_rows_between(self, numbers: Iterable[int], arches: Sequence[int] = ()) -> "Grid":
         """Add odd rows, in an order that adds no crossing, and items above some flat edges."""

@@ -116,8 +116,8 @@ class Layerer:
             program.near(origin, group, layer, int(pull.sum()) + count + 1)
         for kind, group in self._outer:
             others = np.delete(groups, group)
-            ends_of = (group, others) if place[group] < 0 else (others, group)
-            program.at_least(*ends_of, int(kind in ("source", "sink")))
+            low, high = (group, others) if place[group] < 0 else (others, group)
+            program.at_least(low, high, int(kind in ("source", "sink")))
         x = program.solve()
         levels = (x - (x[origin] if self._kept else x[:count].min())).tolist()
         layers = {node: levels[group] for node, group in self._group.items()}

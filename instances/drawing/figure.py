@@ -19,8 +19,10 @@ OUTLINE_GAP = 4.0
 INK = "#30363d"
 _INCH = 72
 _STYLES = ("solid", "filled", "rounded", "dashed", "dotted", "bold", "invis", "invisible")
-_ARROWS = ("normal", "none", "empty", "onormal", "vee", "open", "tee", "inv")
-_ARROWS += ("dot", "odot", "diamond", "odiamond", "box", "obox")
+_ARROWS = (
+    *("normal", "none", "empty", "onormal", "vee", "open", "tee", "inv"),
+    *("dot", "odot", "diamond", "odiamond", "box", "obox"),
+)
 _RANKS = ("same", "min", "source", "max", "sink")
 _WITHOUT_EFFECT = ("charset", "comment", "id", "center")
 

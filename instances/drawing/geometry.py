@@ -114,4 +114,4 @@ def _places(pairs: Any) -> dict[int, int]:
 def _whole(number: Any, most: int = _FARTHEST) -> int:
     if isinstance(number, bool) or not math.fabs(number) <= most:
         raise ValueError(number)
-    return int(round(number))
+    return round(float(number))
