@@ -24,6 +24,7 @@ from preheat.instances.source import open_source
 
 GROWN = ("unix", "world", "jsort", "abstract", "mike")
 STEPS, GROWTH, MAX_SHIFT, NODES = 10, 0.05, 2, 1000
+DOT_SECONDS = 45
 Places = dict[str, tuple[float, float]]
 
 
@@ -39,11 +40,16 @@ def by_command(file: Path, *options: str) -> tuple[dict[str, Any], float]:
 def by_dot(file: Path) -> tuple[Places, int, float]:
     """Its nodes' centres in points, the crossings that it reports, and its wall time."""
     began = time.monotonic()
-    done = subprocess.run(["dot", "-v", "-Tplain", file], capture_output=True, check=True)
+    command = ["dot", "-v", "-Tplain", str(file)]
+    try:
+        done = subprocess.run(command, capture_output=True, check=True, timeout=DOT_SECONDS)
+        plain, log = done.stdout, done.stderr
+    except subprocess.TimeoutExpired as late:  # it counts crossings before it places the nodes
+        plain, log = b"", late.stderr or b""
     seconds = time.monotonic() - began
-    nodes = re.findall(r'(?m)^node ("[^"]*"|\S+) (\S+) (\S+)', done.stdout.decode(errors="replace"))
+    nodes = re.findall(r'(?m)^node ("[^"]*"|\S+) (\S+) (\S+)', plain.decode(errors="replace"))
     places = {name.strip('"'): (72 * float(x), -72 * float(y)) for name, x, y in nodes}
-    counts = re.findall(rb"mincross .*: (\d+) crossings,", done.stderr)
+    counts = re.findall(rb"mincross .*: (\d+) crossings,", log)
     return places, int(counts[-1]), seconds
 
 
@@ -144,7 +150,8 @@ def large() -> None:
             (file := Path(scratch, "large.gv")).write_text(f"digraph {{\n{edges}}}")
             (ours, seconds), (_, theirs, dot_seconds) = by_command(file), by_dot(file)
         counts = (f"{count:,}" for count in (len(heads), theirs, ours["crossings"]))
-        return [kind, *counts, f"{dot_seconds:.1f}", f"{seconds:.1f}"]
+        waited = f"{dot_seconds:.1f}" if dot_seconds < DOT_SECONDS else f"over {DOT_SECONDS}"
+        return [kind, *counts, waited, f"{seconds:.1f}"]
 
     header = ["graph", "edges", "dot's crossings", "preheat's", "dot's seconds", "preheat's"]
     print_table(header, map(row, parents))

@@ -2,14 +2,17 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from preheat.heuristics.drawing import cycles
 from preheat.heuristics.drawing.grid import Rows, split_edges
 from preheat.heuristics.drawing.layering import Part
 from preheat.heuristics.drawing.memory import Memory
 from preheat.heuristics.drawing.ordering import Start
+from preheat.heuristics.drawing.room import halves
 from preheat.instances.drawing.figure import Figure
+
+_PUSHING = 3  # a point by which old nodes must part, in points of a new edge
 
 
 def fresh_start(figure: Figure, part: Part, layers: Mapping[int, int]) -> Start:
@@ -48,13 +51,17 @@ def steady_start(
 ) -> Start:
     """Old nodes and edges are pinned where they were; new ones start near their neighbours."""
     across = _wished_places(figure, part, layers, memory)
-    pinned: dict[int, set[int]] = {}
+    pinned = {
+        row: {item: at for item in items if (at := memory.place(row, item, layers)) is not None}
+        for row, items in split_edges(figure, part, layers, lambda *_: 0).items()
+    }
+    for node in part.nodes:
+        if node not in memory.across:
+            across[node] = _roomy_place(figure, node, across[node], pinned[2 * layers[node]])
 
     def place(row: int, item: int) -> float:
-        old = memory.place(row, item, layers)
-        if old is not None:
-            pinned.setdefault(row, set()).add(item)
-            return old
+        if item in pinned[row]:
+            return pinned[row][item]
         if item >= 0:
             return across[item]
         tail, head = figure.edges[~item][:2]
@@ -65,7 +72,7 @@ def steady_start(
     residents = {node for node in part.nodes if memory.layers.get(node) == layers[node]}
     if max_shift is not None:
         for row, items in rows.items():
-            rows[row] = _within_shift(items, residents, pinned.get(row, set()), max_shift)
+            rows[row] = _within_shift(items, residents, pinned[row], max_shift)
     return Start(rows, pinned, residents, max_shift)
 
 
@@ -90,7 +97,24 @@ def _wished_places(
     return across | {node: next(beyond) for node in part.nodes if node not in across}
 
 
-def _within_shift(items: list[int], residents: set[int], old: set[int], room: int) -> list[int]:
+def _roomy_place(figure: Figure, node: int, wish: float, row: Mapping[int, int]) -> float:
+    """In the gap of an old row that is near the wish, and needs the least widening."""
+    own = halves(figure, figure.nodes[node])[0] + figure.node_gap
+    reach = {item: halves(figure, figure.nodes[item])[0] if item >= 0 else 0 for item in row}
+    walls = sorted((at, own + reach[item]) for item, at in row.items())
+    options = []
+    for (left, after), (right, before) in itertools.pairwise(
+        [(-math.inf, 0), *walls, (math.inf, 0)]
+    ):
+        low, high = left + after, right - before
+        place = min(max(wish, low), high) if low <= high else (left + right) / 2
+        options.append((abs(place - wish) + _PUSHING * max(0, low - high), place))
+    return min(options)[1]
+
+
+def _within_shift(
+    items: list[int], residents: set[int], old: Container[int], room: int
+) -> list[int]:
     """Send the newcomers for which there is no room to just after the last resident."""
     end = max((at + 1 for at, item in enumerate(items) if item in residents), default=0)
     inside = [item for item in items[:end] if item >= 0 and item not in residents]

@@ -83,6 +83,12 @@ def test_old_nodes_change_layer_and_place_only_when_they_must(draw):
     assert draw(["a; c -> d"], before).nodes == {name: before.nodes[name] for name in "acd"}
 
 
+def test_a_new_node_takes_free_room_rather_than_push_old_ones(draw):
+    before = draw(["a -> {b c}"])
+    after = draw(["a -> {b new c}"], before)
+    assert {name: after.nodes[name] for name in "abc"} == before.nodes
+
+
 def test_the_shift_limit_is_what_holds_a_new_node_back(draw):
     old = ["a -> x", "b -> y", "c -> z", "r -> {a b c}"]
     before = draw(old)
@@ -128,7 +134,7 @@ def test_edge_labels_collide_with_no_node_and_no_other_label(draw):
 def test_known_crossing_numbers_are_reached_and_minmax_spares_the_worst_edge():
     assert preheat.layout(nx.grid_2d_graph(5, 5), effort=0.2).crossings == 0
     graph = nx.DiGraph(itertools.product("abc", "xyz"))
-    assert 1 <= preheat.layout(graph, effort=0.2).crossings <= 9  # its least, and in two layers
+    assert preheat.layout(graph).crossings < 9  # which it has in two layers, in any order
     graph = nx.gnm_random_graph(25, 55, seed=1, directed=True)
     total, worst = (preheat.layout(graph, objective=o, effort=0.3) for o in ("minsum", "minmax"))
     assert worst.max_crossings < total.max_crossings
