@@ -1,4 +1,4 @@
-"""Layers and order together: layerings race, and the better half gets the next share of work."""
+"""Layers and order together: layerings race, and the leaders get the next share of work."""
 
 import itertools
 import math
@@ -21,9 +21,9 @@ _WORK, _WORK_EDGES, _MOST_WORK = 270_000_000, (50, 180), 8
 _MOST_LAYERINGS = 48
 _SETUP_WORK, _TRIAL_WORK = 1_500_000, 15_000  # for a layering, and for each of its segments
 _LONGEST = 1.25  # of a layering's total edge length, over the least
-# In crossings: an edge that points upwards, one that points backwards within its layer, and
-# what lets length decide where there are none.
-_UPWARD, _BACKWARDS, _TIE = 0.25, 0.6, 0.1
+# In crossings: an edge that points upwards, one that points backwards within its layer, one that
+# is stretched, and what lets length decide where there are none.
+_UPWARD, _BACKWARDS, _STRETCH, _TIE = 0.25, 0.6, 0.1, 0.1
 
 
 class Settings(NamedTuple):
@@ -74,11 +74,21 @@ class _Race:
         self._least = min(layering.length for layering in self._plain)
 
     def run(self, work: int) -> tuple[dict[int, int], Rows]:
-        field = self._heats(work // 2)
-        for size in (6, 2):
+        count = min(_MOST_LAYERINGS, 1 + work // (2 * (_SETUP_WORK + _TRIAL_WORK * self._least)))
+        trial = work // (2 * count)
+        field = self._heats(count, trial)
+        share = (work - trial * min(count, len(field))) // 2
+        # The layering that a reader expects stays in, and never yields to one with more crossings.
+        expected = [entrant for entrant in field if entrant.layering is self._plain[0]][:1]
+        for size in (5, 1):
             field = sorted(field, key=self._badness)[:size]
+            field += [
+                entrant for entrant in expected if all(entrant is not other for other in field)
+            ]
             for entrant in field if field[0].ordering.value[1] else ():
-                entrant.ordering.improve(work // (4 * len(field)))
+                entrant.ordering.improve(share // len(field))
+        if expected and expected[0].ordering.value < field[0].ordering.value:
+            field = expected
         if self._settings.objective == "minmax":
             for entrant in field:
                 entrant.ordering.turn_to_minmax()
@@ -86,9 +96,8 @@ class _Race:
         winner = min(field, key=self._badness)
         return winner.layering.layers, winner.ordering.rows()
 
-    def _heats(self, work: int) -> list[_Entrant]:
-        """Try the plain layerings, then variations on the leaders, as far as the work goes."""
-        count = min(_MOST_LAYERINGS, 1 + work // (_SETUP_WORK + _TRIAL_WORK * self._least))
+    def _heats(self, count: int, trial: int) -> list[_Entrant]:
+        """Try the plain layerings, then variations on the leaders."""
         field: list[_Entrant] = []
 
         def attempt(layering: Layering, longest: float) -> None:
@@ -102,7 +111,7 @@ class _Race:
                     return
             if layering.length <= longest * self._least + 2:
                 for entrant in self._entrants(layering):
-                    entrant.ordering.improve(work // count)
+                    entrant.ordering.improve(trial)
                     field.append(entrant)
                 field.sort(key=self._badness)
 
@@ -136,4 +145,5 @@ class _Race:
     def _price(self, layering: Layering, crossings: int) -> float:
         """Longer edges, and more that point backwards, must pay for themselves in crossings."""
         excess = max(1, (layering.length + 1) / (self._least + 1))
-        return (crossings + _TIE) * math.sqrt(excess) + _UPWARD * layering.upward
+        stretches = _STRETCH * int(layering.recipe.stretched.sum())
+        return (crossings + _TIE) * math.sqrt(excess) + _UPWARD * layering.upward + stretches

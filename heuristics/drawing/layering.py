@@ -119,7 +119,10 @@ class Layerer:
             low, high = (group, others) if place[group] < 0 else (others, group)
             program.at_least(low, high, int(kind in ("source", "sink")))
         x = program.solve()
-        levels = (x - (x[origin] if self._kept else x[:count].min())).tolist()
+        x = x[:count] - (x[origin] if self._kept else x[:count].min())
+        if not self._kept and (spans - recipe.stretched <= 1).all():
+            x = np.unique(x, return_inverse=True)[1]  # a layer without nodes spares no crossing
+        levels = x.tolist()
         layers = {node: levels[group] for node, group in self._group.items()}
         drops = [layers[edge.head] - layers[edge.tail] for edge in self._edges]
         upward = sum(drop < 0 for drop in drops) if self._directed else 0
