@@ -37,7 +37,9 @@ class _Histogram(NamedTuple):
         if step == self.step:
             return self
         ratio = min(round(step / self.step), len(self.mass))
-        return _centred(np.add.reduceat(self.mass, range(0, len(self.mass), ratio)), step, self.mean)
+        return _centred(
+            np.add.reduceat(self.mass, range(0, len(self.mass), ratio)), step, self.mean
+        )
 
     def plus(self, other: "_Histogram") -> "_Histogram":
         if len(self.mass) * len(other.mass) <= _DIRECT_PRODUCTS:

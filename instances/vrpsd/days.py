@@ -15,7 +15,9 @@ def draw_demands(instance: Vrpsd, days: int, rng: np.random.Generator) -> Number
     means = instance.demands[:, None] / instance.capacity
     variances = instance.variances[:, None] / instance.capacity**2
     scales = np.sqrt(np.log1p(variances / np.maximum(means, ROUNDING) ** 2))
-    return np.asarray(means * np.exp(scales * (rng.standard_normal((len(means), days)) - scales / 2)))
+    return np.asarray(
+        means * np.exp(scales * (rng.standard_normal((len(means), days)) - scales / 2))
+    )
 
 
 def detours(instance: Vrpsd, routes: Sequence[Sequence[int]]) -> Numbers:

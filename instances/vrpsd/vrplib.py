@@ -56,7 +56,9 @@ def read_vrplib(source: Source, variance_factor: float, capacity: float | None) 
     kind = file.choice("EDGE_WEIGHT_TYPE", _WEIGHT_TYPES)
     if kind in ("CEIL_2D", "FLOOR_2D"):
         source.warn(f"distances are not rounded, despite {kind}")
-    drawn = [name for name in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if name in file.entries]
+    drawn = [
+        name for name in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if name in file.entries
+    ]
     if kind != "EXPLICIT":
         drawn = ["NODE_COORD_SECTION"]
         if weights := file.entries.get("EDGE_WEIGHT_SECTION"):
