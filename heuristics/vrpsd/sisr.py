@@ -1,0 +1,145 @@
+"""`sisr`: ruin and recreate under annealing, on the expected cost itself."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from preheat.heuristics.cooling import Cooling
+from preheat.heuristics.jit import kernel, signed
+from preheat.heuristics.primitives import Floats, Indices, below, uniform
+from preheat.heuristics.search import Budget
+from preheat.heuristics.vrpsd.moves import WORK, Bench, cross, new_bench, orient, recreate, ruin
+from preheat.heuristics.vrpsd.plan import (
+    Journal,
+    Plan,
+    commit,
+    load_tour,
+    new_plan,
+    undo,
+    write_tour,
+)
+from preheat.heuristics.vrpsd.region import Region
+from preheat.heuristics.vrpsd.savings import build_biased, savings_of
+from preheat.heuristics.vrpsd.search import RouteSearch
+from preheat.heuristics.vrpsd.tours import routes_of, tour_of
+from preheat.instances.vrpsd.instance import ROUNDING, Route, Vrpsd
+
+# In typical changes. A large plan has few moves a customer to recover from heat, so it gets less.
+_HOTTEST, _HOT_TIMES_ROOT, _COLD = 0.9, 7.0, 0.04
+_SHORTEST, _LONGEST = 10, 1000  # moves a customer in a cycle
+_REHEAT = 0.4
+_NEAREST = 3
+_CROSSING = 0.15  # share of the moves
+_SAFE_LOAD = 0.95  # of the first plan's routes
+_BURST_WORK = 200_000  # between two looks at the plan, for the pool
+_SEARCH_PER_PRICING = 12
+_CURRENT, _RECORD = range(2)
+
+
+class _Walk(NamedTuple):
+    costs: Floats  # estimates for the current plan and the record
+    after: Indices  # the record's links
+    before: Indices
+
+
+class Sisr(RouteSearch):
+    def __init__(self, instance: Vrpsd, seed: int, budget: Budget, max_load: float | None) -> None:
+        super().__init__(instance, seed)
+        customers = instance.customers
+        self._max_load = math.inf if max_load is None else max_load + ROUNDING
+        self._cooling = Cooling(budget, _SHORTEST * customers, _LONGEST * customers, _REHEAT)
+        self._plan, self._journal = new_plan(customers + 1)
+        self._walk = _Walk(np.full(2, math.inf), self._plan.after.copy(), self._plan.before.copy())
+        self._tour = np.zeros(2 * customers, np.int32)
+        self._priced = math.inf  # the estimate of the record last priced
+        self._next_pricing = 0
+
+    def _run(self) -> Iterator[int]:
+        near = yield from self._neighbours()
+        bench, cooling = new_bench(self._region, near, self._max_load, self._stream), self._cooling
+        savings, limit = savings_of(self._instance, near), min(_SAFE_LOAD, self._max_load)
+        length = build_biased(self._region, savings, self._customers, limit, 1.0, self._stream)
+        own = routes_of(savings.tour[:length])
+        self._consider(own)
+        self._start_from(own)
+        scale = self._typical_change(near)
+        hot = min(_HOTTEST, _HOT_TIMES_ROOT / math.sqrt(len(self._customers)))
+        state = self._region, self._plan, self._journal, bench, self._walk
+        burst = _BURST_WORK + 500 * len(self._customers)
+        yield 0
+        while True:
+            if cooling.restart() and self._is_allowed(self._best):
+                self._start_from(self._best)
+            while not cooling.is_over:
+                temperature = scale * hot * (_COLD / hot) ** cooling.progress
+                moves = min(self._allowance, cooling.moves_until(1))
+                done = _anneal(*state, temperature, (_COLD / hot) ** cooling.pace, moves, burst)
+                cooling.advance(done)
+                self._work += int(bench.figures[WORK])
+                if cooling.progress > _REHEAT:
+                    routes = self._routes(self._plan.after, self._plan.before)
+                    self.seen.add(routes, self._walk.costs[_CURRENT])
+                if cooling.is_over or done == self._allowance or self._work >= self._next_pricing:
+                    self._price_record()
+                yield done
+
+    def _typical_change(self, near: Indices) -> float:
+        """Between the distance of near customers, which sets their order, and the cost of one."""
+        share = self._best_cost / len(self._customers)
+        gaps = self._instance.distances(self._customers[:, None], near[1:, :_NEAREST])
+        return math.sqrt(share * max(gaps.mean() if gaps.size else 0, share / 100))
+
+    def _is_allowed(self, routes: list[Route]) -> bool:
+        """Whether a plan keeps to `max_load`, which one given as a start need not."""
+        loads = (self._region.mean[list(route)].sum() for route in routes if len(route) > 1)
+        return max(loads, default=0) <= self._max_load
+
+    def _start_from(self, routes: list[Route]) -> None:
+        self._walk.costs[_CURRENT] = load_tour(self._region, self._plan, tour_of(routes))
+
+    def _routes(self, after: Indices, before: Indices) -> list[Route]:
+        return routes_of(self._tour[: write_tour(after, before, self._tour)])
+
+    def _price_record(self) -> None:
+        if self._walk.costs[_RECORD] < self._priced:
+            began, self._priced = self._work, self._walk.costs[_RECORD]
+            routes = self._routes(self._walk.after, self._walk.before)
+            self._consider(routes)
+            self.seen.add(routes, self._priced)
+            self._next_pricing = self._work + _SEARCH_PER_PRICING * (self._work - began)
+
+
+@kernel
+def _anneal(
+    region: Region,
+    plan: Plan,
+    journal: Journal,
+    bench: Bench,
+    walk: _Walk,
+    temperature: float,
+    decay: float,
+    moves: int,
+    work: int,
+) -> int:
+    """A move reinserts some ten customers, each in O(the stops of the routes near it)."""
+    done = bench.figures[WORK] = 0
+    while done < moves and bench.figures[WORK] < work:
+        seed = 1 + below(bench.stream, len(plan.after) - 1)
+        if uniform(bench.stream) < _CROSSING:
+            cross(region, plan, journal, bench, seed)
+        recreate(region, plan, journal, bench, ruin(region, plan, journal, bench, signed(seed)))
+        change = orient(region, plan, journal, bench)
+        if change <= -temperature * math.log(uniform(bench.stream)):
+            commit(journal)
+            walk.costs[_CURRENT] += change
+            if walk.costs[_CURRENT] < walk.costs[_RECORD] * (1 - 1e-10):
+                walk.costs[_RECORD] = walk.costs[_CURRENT]
+                for stop in range(len(plan.after)):
+                    walk.after[stop], walk.before[stop] = plan.after[stop], plan.before[stop]
+        else:
+            undo(region, plan, journal)
+        temperature *= decay
+        done += 1
+    return done
