@@ -1,6 +1,7 @@
 """The race: who runs on which threads, and when it is over."""
 
 import copy
+import functools
 import threading
 import time
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from collections.abc import Callable
 from preheat.bridge import machine
 from preheat.bridge.clock import Clock
 from preheat.bridge.messages import Build
+from preheat.bridge.pool_lane import PoolLane
 from preheat.bridge.presolve import REDUCTION, Presolve
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.result import Progress, Result, StopReason, relative_gap
@@ -37,7 +39,7 @@ class Race:
         self._clock = Clock(spent)
         self._board = Scoreboard(problem, instance, self._clock)
         self._team: SearchTeam | None = None
-        self._lane: SolverLane | None = None
+        self._lane: SolverLane | PoolLane | None = None
         self._presolve = Presolve(problem, instance, settings.method, self._board, self._clock)
         self._solver_due = settings.method.mode != "heuristic"
         self._bound_due = settings.method.mode == "hybrid" and problem.cheap_bound is not None
@@ -110,7 +112,7 @@ class Race:
 
     @property
     def _solving(self) -> bool:
-        return self._lane is not None and self._lane.state != "ended"
+        return self._lane is not None and self._lane.is_busy
 
     def _advance(self) -> None:
         team, now = self._team, self._clock.elapsed()
@@ -118,7 +120,7 @@ class Race:
         if self._solver_due and now >= begin and self._presolve.advance(end):
             self._solver_due = False
             self._start_solver()
-        if self._lane and self._solving:
+        if self._lane and self._lane.state != "ended":
             waited = now >= _SOLVER_PATIENCE_SHARE * self._settings.time_limit
             warmed = team is None or team.under_way or waited or self._settings.threads == 1
             self._lane.advance(may_solve=warmed and not self._clock.compiling)
@@ -137,6 +139,25 @@ class Race:
     def _start_solver(self) -> None:
         method, instance = self._settings.method, self._presolve.remainder
         formulation = self._problem.formulations[str(method.formulation)]
+        lane = functools.partial(
+            SolverLane,
+            attempts=self._problem.attempts(instance, method.solver),
+            board=self._board,
+            clock=self._clock,
+            threads=self._solver_threads,
+            seed=self._settings.seed,
+        )
+        if formulation.pool:
+            self._lane = PoolLane(
+                Build(instance, formulation),
+                lane,
+                self._team.searches if self._team else None,
+                self._board,
+                self._clock,
+                deadline=self._solver_window[1],
+                seed=self._settings.seed,
+            )
+            return
         size = (formulation.lazy or formulation).size(instance)
         seconds = self._solver_window[1] - self._solver_window[0] - self._presolve.seconds
         # Beside a heuristic, the model is worth a core only if time is left to solve it.
@@ -154,15 +175,7 @@ class Race:
         if obstacle:
             self._board.note(f"skipped the exact model: it has {size} and {obstacle}")
             return
-        self._lane = SolverLane(
-            Build(instance, formulation),
-            self._problem.attempts(instance, method.solver),
-            self._board,
-            self._clock,
-            deadline=self._solver_window[1],
-            threads=self._solver_threads,
-            seed=self._settings.seed,
-        )
+        self._lane = lane(Build(instance, formulation), deadline=self._solver_window[1])
 
     def _stop_reason(self, stop: threading.Event) -> StopReason | None:
         board, team = self._board, self._team

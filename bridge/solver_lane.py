@@ -10,6 +10,7 @@ from preheat.bridge.messages import Bound, Build, Failed, Finished, Found, Ready
 from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.scoreboard import Scoreboard
 from preheat.bridge.solvers.interface import Outcome
+from preheat.instances.base import Solution
 
 _STOP_SECONDS = 0.15  # a solver gets this long to stop by itself before it is killed
 # An attempt outstays its share while, over this part of its share, it closes this part of the gap.
@@ -29,15 +30,25 @@ class SolverLane:
         deadline: float,
         threads: int,
         seed: int,
+        longest: float = math.inf,
+        pool_start: Solution | None = None,
     ) -> None:
+        """The solvers have `longest` seconds at most, from when the model is built.
+
+        A model with a `pool_start` lacks most solutions: it takes no other, and bounds none.
+        """
         self.state: Literal["starting", "building", "built", "solving", "ended"] = "starting"
         self.failed = False
         self.runs: list[dict[str, Any]] = []
         self._order, self._attempts, self._board, self._clock = order, list(attempts), board, clock
         self._deadline, self._threads, self._seed = deadline, threads, seed
-        self._known = board.objective
+        self._known, self._longest, self._pool_start = board.objective, longest, pool_start
         self._turn = (0.0, math.inf)  # when the running attempt began, and its guaranteed seconds
         self._process = process.acquire()
+
+    @property
+    def is_busy(self) -> bool:
+        return self.state != "ended"
 
     @property
     def activity(self) -> str:
@@ -56,7 +67,7 @@ class SolverLane:
         elif self.state == "solving" and self._attempts and self._has_stalled():
             self._turn = (0.0, math.inf)
             self._process.send(Stop())
-        elif self.state == "solving" and (best := self._board.best):
+        elif self.state == "solving" and not self._pool_start and (best := self._board.best):
             if best.objective != self._known and best.source != self._solver:
                 self._process.send(Found(best.solution))
             self._known = best.objective
@@ -96,9 +107,10 @@ class SolverLane:
         self.runs.append(
             {"solver": attempt.solver, "began": round(now, 3), "warm_start": self._known}
         )
+        self._deadline = min(self._deadline, now + self._longest)
         seconds = max(0.0, self._deadline - now)
         self._turn = (now, attempt.share * seconds)
-        start = best.solution if best else None
+        start = self._pool_start or (best.solution if best else None)
         self._process.send(Run(attempt, start, seconds, self._threads, self._seed))
         self.state = "solving"
 
@@ -115,10 +127,10 @@ class SolverLane:
                 self.state = "built"
             case Found(solution):
                 self._board.offer(solution, self._solver)
-            case Bound(value):
+            case Bound(value) if not self._pool_start:
                 self._board.offer_bound(value, self._solver)
             case Finished(outcome):
-                if outcome == Outcome.INFEASIBLE:
+                if outcome == Outcome.INFEASIBLE and not self._pool_start:
                     self._board.offer_infeasibility(self._solver)
                 self._board.unbounded |= outcome == Outcome.UNBOUNDED
                 self._end_run(outcome)

@@ -1,7 +1,7 @@
 """What the race, the reports and the command line need to know about a problem."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, Protocol
 
@@ -36,6 +36,14 @@ class Reduction(Search, Protocol):
         """
 
 
+class Pool(Instance, Protocol):
+    """Parts of solutions, for a model to combine."""
+
+    @property
+    def start(self) -> Solution:
+        """A solution made of them."""
+
+
 @dataclass(frozen=True)
 class LazyRows:
     """A smaller model for solvers, which gets further rows only once an optimum breaks them."""
@@ -60,7 +68,8 @@ class Formulation:
     reduction: Callable[[Any], Reduction] | None = None  # hybrid runs it before `build`
     direct: Callable[[Any], Any] | None = None  # a Translation that spares solvers the Pyomo model
     # Makes the instance of a model that recombines what the searches saw, and so proves nothing.
-    pool: Callable[..., Any] | None = None
+    # (instance, live searches, best solution or None, seed, size relative to the usual)
+    pool: Callable[[Any, Sequence[Search], Solution | None, int, float], Pool] | None = None
 
 
 @dataclass(frozen=True)

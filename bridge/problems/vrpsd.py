@@ -1,0 +1,117 @@
+"""The binding of `vrpsd`."""
+
+import dataclasses
+from typing import TYPE_CHECKING, Any
+
+from preheat.bridge.late import Late
+from preheat.bridge.parameters import Parameter
+from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
+from preheat.models.size import ModelSize
+
+if TYPE_CHECKING:
+    from preheat.instances.vrpsd.instance import Vrpsd
+    from preheat.instances.vrpsd.pool import RoutePool
+
+_INSTANCES, _SEARCHES = "preheat.instances.vrpsd", "preheat.heuristics.vrpsd"
+_MODEL = "preheat.models.vrpsd"
+_SCENARIOS = Parameter("scenarios", int, 500, "days of the short simulation", 1, 100_000)
+_STOCK = Parameter("safety_stock", float, 0.0, "share of the capacity kept in reserve", 0, 1)
+_DRAWN_STOCK = dataclasses.replace(
+    _STOCK, default=None, help=f"{_STOCK.help}; by default each start draws up to 0.1"
+)
+_BETA = Parameter("beta", float, 0.5, "chance of taking the best saving left", 0.01, 1)
+_ALPHA = Parameter("alpha", float, 0.3, "0 builds greedily, 1 at random", 0, 1)
+
+
+def _simheuristic(summary: str, name: str, *parameters: Parameter) -> Heuristic:
+    start = Late(f"{_SEARCHES}.simheuristics", name)
+    summary = f"{summary}; an iteration is one start"
+    return Heuristic(summary, start, (*parameters, _SCENARIOS), multistart=True)
+
+
+def _build(given: "Vrpsd | RoutePool") -> Any:
+    """The race brings a pool; `export` and `build_model` bring the instance."""
+    pool = given if hasattr(given, "costs") else Late(f"{_SEARCHES}.pool", "sampled_pool")(given)
+    return Late(_MODEL, "build")(pool)
+
+
+def _size(instance: "Vrpsd") -> ModelSize:
+    """At most, with routes of one stop."""
+    from preheat.instances.vrpsd.pool import USUAL_STOPS
+
+    stops = USUAL_STOPS + 2 * instance.customers
+    return ModelSize(stops, instance.customers, stops)
+
+
+def _attempts(instance: "Vrpsd", solver: str | None) -> list[Attempt]:
+    return [Attempt(solver or "highs", {"linearization_level": 2} if solver == "cpsat" else {})]
+
+
+def _check_seconds(instance: "Vrpsd") -> float:
+    """Demands with a heavy tail need the widest grids. A short check needs no reserve."""
+    heavy = int((instance.variances > (0.6 * instance.demands) ** 2).sum())
+    seconds = 1e-4 * instance.customers + 5e-4 * heavy
+    return seconds if seconds > 0.15 else 0.0
+
+
+PROBLEM = Problem(
+    name="vrpsd",
+    summary="route vehicles for the least expected distance when demands are random",
+    sense="min",
+    formats=("VRPLIB", "CSV of stops (with --capacity)"),
+    options=(
+        Parameter("variance_factor", float, 0.25, "a demand's variance over its mean", 0),
+        Parameter("capacity", float, None, "what a vehicle holds, in place of the file's", 0),
+    ),
+    read=Late(f"{_INSTANCES}.read", "read"),
+    read_solution=Late(f"{_INSTANCES}.sol", "read_solution"),
+    write_solution=Late(f"{_INSTANCES}.sol", "write_solution"),
+    check=Late(f"{_INSTANCES}.check", "check"),
+    details=Late(f"{_INSTANCES}.details", "details"),
+    describe=Late(f"{_INSTANCES}.details", "describe"),
+    tolerance=1e-9,
+    check_seconds=_check_seconds,
+    heuristics={
+        "sisr": Heuristic(
+            "ruin and recreate on the expected cost; an iteration reinserts some ten customers",
+            Late(f"{_SEARCHES}.sisr", "Sisr"),
+            (Parameter("max_load", float, None, "a route's mean load over the capacity", 0),),
+            scheduled=True,
+        ),
+        "simgrasp": _simheuristic("biased savings, 2-opt, simulation", "SimGrasp", _BETA, _STOCK),
+        "simgrasp-rcl": _simheuristic(
+            "the same with a restricted candidate list", "simgrasp_rcl", _ALPHA, _STOCK
+        ),
+        "multistart": _simheuristic(
+            "biased savings with safety stock, splitting and a cache of routes",
+            "MultiStart",
+            _BETA,
+            _DRAWN_STOCK,
+        ),
+    },
+    formulations={
+        "pool": Formulation(
+            "set partitioning over a pool of routes; it gives no bound",
+            _size,
+            _build,
+            Late(_MODEL, "load"),
+            Late(_MODEL, "extract"),
+            pool=Late(f"{_SEARCHES}.pool", "gather"),
+        )
+    },
+    attempts=_attempts,
+    fallback=lambda instance: {"routes": [[stop] for stop in range(1, instance.customers + 1)]},
+    generator=Generator(
+        "customers in a square (VRPLIB), evenly spread or in clusters",
+        Late(f"{_INSTANCES}.generate", "generate"),
+        (
+            Parameter("customers", int, 100, "customers", 1, 10_000),
+            Parameter("route_size", float, 10, "mean demands that a vehicle holds", 0.01, 10**6),
+            Parameter("max_demand", int, 30, "mean demands run from 1 to this", 1, 10**6),
+            Parameter("clusters", int, 0, "clusters of customers; 0 spreads them evenly", 0, 1000),
+            Parameter(
+                "depot", str, "central", "its place", choices=("central", "corner", "random")
+            ),
+        ),
+    ),
+)
