@@ -1,5 +1,6 @@
 """The solver's side of the race where its model only recombines what the searches have seen."""
 
+import math
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -110,4 +111,5 @@ class PoolLane:
             self._size = min(2 * self._size, _LARGEST_POOL)
         if self._searches is not None:
             rest = max(_REST_PER_ROUND * (now - self._began), _LEAST_REST_SHARE * self._deadline)
-            self._due = min(now + rest, max(now, self._deadline - 1.5 * _LEAST_SECONDS))
+            last_call = self._deadline - 1.5 * _LEAST_SECONDS
+            self._due = min(now + rest, last_call) if now < last_call else math.inf

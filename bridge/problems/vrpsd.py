@@ -1,6 +1,5 @@
 """The binding of `vrpsd`."""
 
-import dataclasses
 from typing import TYPE_CHECKING, Any
 
 from preheat.bridge.late import Late
@@ -15,18 +14,15 @@ if TYPE_CHECKING:
 _INSTANCES, _SEARCHES = "preheat.instances.vrpsd", "preheat.heuristics.vrpsd"
 _MODEL = "preheat.models.vrpsd"
 _SCENARIOS = Parameter("scenarios", int, 500, "days of the short simulation", 1, 100_000)
-_STOCK = Parameter("safety_stock", float, 0.0, "share of the capacity kept in reserve", 0, 1)
-_DRAWN_STOCK = dataclasses.replace(
-    _STOCK, default=None, help=f"{_STOCK.help}; by default each start draws up to 0.1"
-)
+_STOCK = Parameter("safety_stock", float, None, "share kept in reserve; random up to 0.1", 0, 1)
 _BETA = Parameter("beta", float, 0.5, "chance of taking the best saving left", 0.01, 1)
 _ALPHA = Parameter("alpha", float, 0.3, "0 builds greedily, 1 at random", 0, 1)
 
 
-def _simheuristic(summary: str, name: str, *parameters: Parameter) -> Heuristic:
+def _simheuristic(summary: str, name: str, greed: Parameter) -> Heuristic:
     start = Late(f"{_SEARCHES}.simheuristics", name)
     summary = f"{summary}; an iteration is one start"
-    return Heuristic(summary, start, (*parameters, _SCENARIOS), multistart=True)
+    return Heuristic(summary, start, (greed, _STOCK, _SCENARIOS), multistart=True)
 
 
 def _build(given: "Vrpsd | RoutePool") -> Any:
@@ -75,18 +71,15 @@ PROBLEM = Problem(
         "sisr": Heuristic(
             "ruin and recreate on the expected cost; an iteration reinserts some ten customers",
             Late(f"{_SEARCHES}.sisr", "Sisr"),
-            (Parameter("max_load", float, None, "a route's mean load over the capacity", 0),),
+            (Parameter("max_load", float, None, "most mean load of a route, in capacities", 0),),
             scheduled=True,
         ),
-        "simgrasp": _simheuristic("biased savings, 2-opt, simulation", "SimGrasp", _BETA, _STOCK),
+        "simgrasp": _simheuristic("biased savings, 2-opt, simulation", "SimGrasp", _BETA),
         "simgrasp-rcl": _simheuristic(
-            "the same with a restricted candidate list", "simgrasp_rcl", _ALPHA, _STOCK
+            "the same with a restricted candidate list", "simgrasp_rcl", _ALPHA
         ),
         "multistart": _simheuristic(
-            "biased savings with safety stock, splitting and a cache of routes",
-            "MultiStart",
-            _BETA,
-            _DRAWN_STOCK,
+            "biased savings, splitting and a cache of routes", "MultiStart", _BETA
         ),
     },
     formulations={

@@ -75,7 +75,7 @@ class SimGrasp(RouteSearch):
 
 
 def simgrasp_rcl(
-    instance: Vrpsd, seed: int, scenarios: int, safety_stock: float, alpha: float
+    instance: Vrpsd, seed: int, scenarios: int, safety_stock: float | None, alpha: float
 ) -> SimGrasp:
     return SimGrasp(instance, seed, scenarios, safety_stock, alpha, build_restricted)
 

@@ -24,6 +24,7 @@ from preheat.heuristics.vrpsd.region import Region
 from preheat.heuristics.vrpsd.savings import build_biased, savings_of
 from preheat.heuristics.vrpsd.search import RouteSearch
 from preheat.heuristics.vrpsd.tours import routes_of, tour_of
+from preheat.instances.base import Solution
 from preheat.instances.vrpsd.instance import ROUNDING, Route, Vrpsd
 
 # In typical changes. A large plan has few moves a customer to recover from heat, so it gets less.
@@ -55,6 +56,13 @@ class Sisr(RouteSearch):
         self._tour = np.zeros(2 * customers, np.int32)
         self._priced = math.inf  # the estimate of the record last priced
         self._next_pricing = 0
+
+    def adopt(self, solution: Solution) -> None:
+        """A short cycle runs its course. The last has no successor to build on the plan."""
+        super().adopt(solution)
+        is_late = not self._cooling.pace and self._cooling.progress > _REHEAT
+        if is_late and self._is_allowed(self._best):
+            self._start_from(self._best)
 
     def _run(self) -> Iterator[int]:
         near = yield from self._neighbours()

@@ -55,7 +55,7 @@ class _Histogram(NamedTuple):
         return _Histogram(self.first + other.first + low * self.step, self.step, kept / kept.sum())
 
     def passes(self, shift: float) -> tuple[float, float]:
-        """For the amount plus a certain `shift`: the whole loads it passes, and the chance of one."""
+        """With a certain `shift` added: the whole loads it passes, and the chance of one."""
         low = shift + self.first - self.step / 2
         surely = math.floor(max(low, shift + ROUNDING))  # a lognormal amount is positive
         most = math.floor(low + self.step * len(self.mass))
