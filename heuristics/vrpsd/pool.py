@@ -4,6 +4,7 @@ import dataclasses
 import heapq
 from collections.abc import Sequence
 
+from preheat.heuristics.search import SLICE_WORK
 from preheat.heuristics.vrpsd.search import RouteSearch
 from preheat.heuristics.vrpsd.simheuristics import SimGrasp
 from preheat.instances.base import Solution
@@ -13,6 +14,7 @@ from preheat.instances.vrpsd.pool import USUAL_STOPS, RoutePool
 
 _SAMPLED_PER_KEPT = 3
 _MOST_STARTS = 2000
+_SAMPLING_WORK = 15 * SLICE_WORK
 
 
 def gather(
@@ -20,7 +22,7 @@ def gather(
 ) -> RoutePool:
     """The routes of the best plans seen, at their estimated costs; sampled if nothing searches."""
     room = size * USUAL_STOPS
-    searches = searches or [_sampler(instance, seed, room)]
+    searches = searches or [_sampler(instance, seed, size)]
     start, estimate = best or searches[0].solution(), searches[0].seen.estimate
     own = [tuple(route) for route in start["routes"] if route]
     cheapest: dict[frozenset[int], tuple[float, Route]] = {}
@@ -42,9 +44,10 @@ def sampled_pool(instance: Vrpsd) -> RoutePool:
     return dataclasses.replace(pool, costs=costs)
 
 
-def _sampler(instance: Vrpsd, seed: int, stops: float) -> RouteSearch:
+def _sampler(instance: Vrpsd, seed: int, size: float) -> RouteSearch:
     sampler = SimGrasp(instance, seed, scenarios=100, safety_stock=None, beta=0.3)
-    starts = min(_MOST_STARTS, 1 + int(_SAMPLED_PER_KEPT * stops / instance.customers))
-    while starts:
-        starts -= sampler.step(starts).iterations
+    starts = min(_MOST_STARTS, 1 + int(_SAMPLED_PER_KEPT * size * USUAL_STOPS / instance.customers))
+    done = 0
+    while not done or (done < starts and sampler.work < size * _SAMPLING_WORK):
+        done += sampler.step(1).iterations
     return sampler

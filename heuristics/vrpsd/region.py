@@ -11,6 +11,7 @@ from preheat.instances.vrpsd.instance import ROUNDING, Vrpsd
 
 _MOST_TABULATED_STOPS = 400  # beyond, a square root is quicker than a cache miss
 _MOST_ENTRIES, _ENTRIES_A_DEVIATION = 1 << 15, 16
+_FIRST_ROW, _USUAL_ROW, _ROWS = 2, 8, 24  # from a quarter of the overall ratio to thrice it
 _DEVIATIONS = 5.0  # a sum is taken to stay within so many
 _MOST_TERMS = 32
 
@@ -25,7 +26,9 @@ class Region(NamedTuple):
     variance: Floats
     # Where all variances are the same multiple of the means, refills depend on the mean alone.
     refills: Floats
+    refills_by_ratio: Floats  # otherwise, a row for each ratio of variance to mean
     entries_a_load: float
+    rows_a_ratio: float
 
 
 def region_of(instance: Vrpsd) -> Region:
@@ -34,14 +37,6 @@ def region_of(instance: Vrpsd) -> Region:
         matrix = instance.distances(stops[:, None], stops)
     x, y = np.zeros((2, 0)) if instance.points is None else instance.points.T
     mean, variance = instance.demands / instance.capacity, instance.variances / instance.capacity**2
-    ratio = variance.sum() / max(mean.sum(), ROUNDING)
-    table, density = np.zeros(0), 0.0
-    if ratio > 0 and np.allclose(variance, ratio * mean, atol=0):
-        # A power of two for each unit of demand, so that whole demands need no interpolation.
-        finest = _ENTRIES_A_DEVIATION / math.sqrt(ratio) / instance.capacity
-        density = instance.capacity * 2.0 ** math.ceil(math.log2(finest))
-        table = np.zeros(int(min(_MOST_ENTRIES, density * mean.sum() + 2)))
-        _tabulate(table, density, ratio)
     return Region(
         np.zeros((0, 0)) if matrix is None else np.ascontiguousarray(matrix),
         x.copy(),
@@ -50,9 +45,25 @@ def region_of(instance: Vrpsd) -> Region:
         instance.round_trips(stops),
         mean,
         variance,
-        table,
-        density,
+        *_tables(mean, variance, instance.capacity),
     )
+
+
+def _tables(mean: Floats, variance: Floats, capacity: float) -> tuple[Floats, Floats, float, float]:
+    ratio = float(variance.sum() / max(mean.sum(), ROUNDING))
+    if ratio <= ROUNDING**2:
+        return np.zeros(0), np.zeros((0, 0)), 0.0, 0.0
+    # A power of two for each unit of demand, so that whole demands need no interpolation.
+    finest = _ENTRIES_A_DEVIATION / math.sqrt(ratio) / capacity
+    density = capacity * 2.0 ** math.ceil(math.log2(finest))
+    entries = int(min(_MOST_ENTRIES, density * mean.sum() + 2))
+    if np.allclose(variance, ratio * mean, atol=0):
+        _tabulate(table := np.zeros(entries), density, ratio)
+        return table, np.zeros((0, 0)), density, 0.0
+    rows = np.zeros((_ROWS, entries // 4 + 1))
+    for row in range(_FIRST_ROW, _ROWS):
+        _tabulate(rows[row], density / 4, ratio * row / _USUAL_ROW)
+    return np.zeros(0), rows, density / 4, _USUAL_ROW / ratio
 
 
 @kernel
@@ -78,6 +89,20 @@ def expected_refills(region: Region, mean: float, variance: float) -> float:
         entry = np.uint64(place)
         low = region.refills[entry]
         return low + (place - entry) * (region.refills[entry + np.uint64(1)] - low)  # type: ignore[no-any-return]
+    return _refills_by_ratio(region.refills_by_ratio, place, region.rows_a_ratio, mean, variance)
+
+
+@kernel
+def _refills_by_ratio(
+    table: Floats, place: float, rows_a_ratio: float, mean: float, variance: float
+) -> float:
+    height = rows_a_ratio * variance / mean
+    if _FIRST_ROW <= height < len(table) - 1 and place + 1 < table.shape[1]:
+        row, entry, one = np.uint64(height), np.uint64(place), np.uint64(1)
+        up, on = height - row, place - entry
+        here = table[row, entry] * (1 - up) + table[row + one, entry] * up
+        beyond = table[row, entry + one] * (1 - up) + table[row + one, entry + one] * up
+        return here + on * (beyond - here)  # type: ignore[no-any-return]
     nearest = max(1.0, np.rint(mean))
     if (mean - nearest) ** 2 >= _DEVIATIONS**2 * variance:
         return nearest - (mean <= nearest + ROUNDING)  # type: ignore[no-any-return]

@@ -13,15 +13,15 @@ from preheat.instances.base import Solution
 from preheat.instances.vrpsd.check import price
 from preheat.instances.vrpsd.instance import Route, Vrpsd
 
-CALL_WORK = 3000  # what a call from Python costs, counted as entries visited
-PRICING_WORK = 10_000  # likewise, a stop's convolution
+_CALL_WORK = 3000  # what a call from Python costs, counted as entries visited
+_PRICING_WORK = 10_000  # likewise, a stop's convolution
 _NEIGHBOURS, _MOST_PAIRS = 100, 300_000
 
 
 class RouteSearch:
     """A subclass writes `_run` as an endless generator of the iterations that ended.
 
-    It adds to `_work` as it goes, and a multistart search sets `_sample`. Searches steer by
+    It adds to `work` as it goes, and a multistart search sets `_sample`. Searches steer by
     estimates, but only exact prices decide which plan is the best.
     """
 
@@ -34,14 +34,14 @@ class RouteSearch:
         self._best_cost = math.inf
         self._prices: dict[Route, float] = {}  # of the routes of the plan last priced
         self._sample: float | None = None
-        self._allowance = self._work = 0
+        self._allowance = self.work = 0
         self._running = self._run()
 
     def step(self, iterations: int) -> Step:
-        self._allowance, self._sample, end = iterations, None, self._work + SLICE_WORK
-        while self._allowance > 0 and self._work < end and self._sample is None:
+        self._allowance, self._sample, end = iterations, None, self.work + SLICE_WORK
+        while self._allowance > 0 and self.work < end and self._sample is None:
             self._allowance -= next(self._running)
-            self._work += CALL_WORK
+            self.work += _CALL_WORK
         best = self._best_cost if self._best else None
         return Step(iterations - self._allowance, best, self._sample)
 
@@ -64,7 +64,7 @@ class RouteSearch:
             self._best, self._best_cost = list(self._prices), cost
 
     def _price(self, route: Route) -> float:
-        self._work += PRICING_WORK * len(route)
+        self.work += _PRICING_WORK * len(route)
         return price(self._instance, route).expected_distance
 
     def _neighbours(self) -> Generator[int, None, Indices]:
@@ -76,7 +76,7 @@ class RouteSearch:
         for first in range(1, customers + 1, rows):
             end = min(first + rows, customers + 1)
             find_neighbours(self._region, near, gaps, first, end)
-            self._work += (end - first) * customers
+            self.work += (end - first) * customers
             yield 0
         return near
 

@@ -51,7 +51,7 @@ class SimGrasp(RouteSearch):
         while True:
             tour = self._start(savings)
             self._sample = simulate(self._region, tour, self._demands, self._loads)
-            self._work += self._demands.size
+            self.work += self._demands.size
             routes = routes_of(tour)
             self.seen.add(routes, self._sample)
             if self._sample < least:
@@ -61,7 +61,7 @@ class SimGrasp(RouteSearch):
 
     def _start(self, savings: Savings) -> Indices:
         tour = self._construct(savings, self._customers, self._load_limit())
-        self._work += two_opt(self._region, tour, _MOST_TRIALS)
+        self.work += two_opt(self._region, tour, _MOST_TRIALS)
         return tour
 
     def _load_limit(self) -> float:
@@ -69,7 +69,7 @@ class SimGrasp(RouteSearch):
         return 1 - (self._rng.uniform(0, _MOST_STOCK) if stock is None else stock)
 
     def _construct(self, savings: Savings, members: Indices, limit: float) -> Indices:
-        self._work += _PAIR_WORK * len(savings.one)
+        self.work += _PAIR_WORK * len(savings.one)
         length = self._build(self._region, savings, members, limit, self._greed, self._stream)
         return savings.tour[:length]
 
@@ -99,7 +99,8 @@ class MultiStart(SimGrasp):
             choices = [{route: lengths.pop(route) for route in part}]
             for _ in range(_REBUILDS):
                 choices.append(self._recalled(self._construct(savings, members, limit)))
-            lengths |= min(choices, key=lambda choice: sum(choice.values()))
+            shortest = min(choices, key=lambda choice: sum(choice.values()))
+            lengths.update(shortest)
         return tour_of(lengths)
 
     def _near_routes(self, routes: list[Route]) -> list[Route]:

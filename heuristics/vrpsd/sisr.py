@@ -85,11 +85,11 @@ class Sisr(RouteSearch):
                 moves = min(self._allowance, cooling.moves_until(1))
                 done = _anneal(*state, temperature, (_COLD / hot) ** cooling.pace, moves, burst)
                 cooling.advance(done)
-                self._work += int(bench.figures[WORK])
+                self.work += int(bench.figures[WORK])
                 if cooling.progress > _REHEAT:
                     routes = self._routes(self._plan.after, self._plan.before)
                     self.seen.add(routes, self._walk.costs[_CURRENT])
-                if cooling.is_over or done == self._allowance or self._work >= self._next_pricing:
+                if cooling.is_over or done == self._allowance or self.work >= self._next_pricing:
                     self._price_record()
                 yield done
 
@@ -112,11 +112,11 @@ class Sisr(RouteSearch):
 
     def _price_record(self) -> None:
         if self._walk.costs[_RECORD] < self._priced:
-            began, self._priced = self._work, self._walk.costs[_RECORD]
+            began, self._priced = self.work, self._walk.costs[_RECORD]
             routes = self._routes(self._walk.after, self._walk.before)
             self._consider(routes)
             self.seen.add(routes, self._priced)
-            self._next_pricing = self._work + _SEARCH_PER_PRICING * (self._work - began)
+            self._next_pricing = self.work + _SEARCH_PER_PRICING * (self.work - began)
 
 
 @kernel

@@ -69,7 +69,7 @@ class _Histogram(NamedTuple):
 class _Lognormal(NamedTuple):
     mean: float
     location: float
-    scale: float
+    scale: float  # 0 for a certain demand
     low: float
     high: float
     near: float  # the chance that it is under `high`
@@ -82,23 +82,23 @@ def refills(means: Numbers, variances: Numbers) -> Refills:
 
 @functools.lru_cache(maxsize=8192)  # a better plan shares most routes with the last
 def _refills(means: bytes, variances: bytes) -> Refills:
+    demands = list(map(_demand, np.frombuffer(means).tolist(), np.frombuffer(variances).tolist()))
+    if sum(demand.high for demand in demands) <= 1:
+        return Refills(np.zeros(len(demands)), 0.0)
     total = _Histogram(0.0, 2.0**-40, np.ones(1))  # of the random demands, if none is far
     certain = random = spread = chance = 0.0
     near, passed = 1.0, [0.0]
-    for mean, variance in zip(
-        np.frombuffer(means).tolist(), np.frombuffer(variances).tolist(), strict=True
-    ):
-        if min(mean, math.sqrt(variance)) <= ROUNDING:
-            certain += mean
+    for demand in demands:
+        if not demand.scale:
+            certain += demand.mean
         else:
-            demand = _lognormal(mean, variance)
             # Under a heavy tail, the deviation would overstate the width of the bulk.
             spread = math.hypot(spread, math.exp(demand.location) * demand.scale)
             width = max(demand.high - demand.low, total.step * len(total.mass))
             step = max(spread / _CELLS_A_DEVIATION, 2 * width / _MOST_CELLS, total.step)
             step = 2.0 ** math.floor(math.log2(step))
             total = total.coarsened(step).plus(_histogram(demand, step))
-            random, near = random + mean, near * demand.near
+            random, near = random + demand.mean, near * demand.near
         if random:
             count, chance = total.passes(certain)
         else:
@@ -112,7 +112,9 @@ def _refills(means: bytes, variances: bytes) -> Refills:
 
 
 @functools.lru_cache(maxsize=4096)
-def _lognormal(mean: float, variance: float) -> _Lognormal:
+def _demand(mean: float, variance: float) -> _Lognormal:
+    if min(mean, math.sqrt(variance)) <= ROUNDING:
+        return _Lognormal(mean, 0.0, 0.0, mean, mean, 1.0)
     scale = math.sqrt(math.log1p(variance / mean**2))
     location = math.log(mean) - scale**2 / 2
     low = math.exp(location - _TAIL_DEVIATIONS * scale)

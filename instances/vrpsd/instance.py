@@ -131,8 +131,10 @@ class Stops:
             if cause := _demand_fault(demand, variance, capacity, stop == self.depot):
                 raise error(cause, stop)
         if self.points is not None:
-            for stop in np.flatnonzero(~(np.abs(self.points) <= MAX_NUMBER).all(axis=1)):
-                raise error("a coordinate must be a number between -1e15 and 1e15", int(stop))
+            is_sound = np.all(np.abs(self.points) <= MAX_NUMBER, axis=1)
+            if not is_sound.all():
+                cause = "a coordinate must be a number between -1e15 and 1e15"
+                raise error(cause, int(is_sound.argmin()))
         order = np.array([self.depot, *range(self.depot), *range(self.depot + 1, count)])
         matrix = None
         if self.matrix is not None:

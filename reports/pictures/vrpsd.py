@@ -58,10 +58,12 @@ def _draw_routes(axes: Axes, instance: Vrpsd, routes: list[list[int]]) -> None:
         )
         if len(routes) <= _MOST_NUMBERED_ROUTES:
             box = {"boxstyle": "circle,pad=0.2", "facecolor": "white", "edgecolor": colour}
-            axes.text(*path[0], str(number), ha="center", va="center", fontsize=7, bbox=box)
-    rings = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.8, "zorder": 4}
-    axes.scatter(*points.T, s=320 * ink**2 * np.minimum(refills, 1) * (refills > 0.05), **rings)
-    axes.scatter(*points[0], marker="s", s=70, color="black", zorder=5)
+            x, y = path[0]
+            axes.text(x, y, str(number), ha="center", va="center", fontsize=7, bbox=box)
+    areas = 320 * ink**2 * np.minimum(refills, 1) * (refills > 0.05)
+    x, y = points.T
+    axes.scatter(x, y, areas, facecolors="none", edgecolors="black", linewidths=0.8, zorder=4)
+    axes.scatter(x[0], y[0], marker="s", s=70, color="black", zorder=5)
     legend = "square: the depot; rings: where refills are likely, by area"
     legend += "; numbers: first stops" if len(routes) <= _MOST_NUMBERED_ROUTES else ""
     legend += "\nplaces are estimated from the distances" if instance.points is None else ""
