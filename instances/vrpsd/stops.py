@@ -9,6 +9,7 @@ from preheat.instances.vrpsd.variants import refuse_variant
 
 _LABELS = ("name", "stop", "customer", "id")
 _MARKERS = ("type", "kind")
+_TOTALS = ("total", "totals", "grand total", "sum")
 
 
 def read_stops(source: Source, variance_factor: float, capacity: float | None) -> Vrpsd:
@@ -40,6 +41,8 @@ def read_stops(source: Source, variance_factor: float, capacity: float | None) -
     depot = depot or 0
     demands[depot] = np.nan_to_num(demands[depot])
     labels = next((table.cells(titles.index(title)) for title in _LABELS if title in titles), None)
+    if labels and labels[-1].casefold().rstrip(":") in _TOTALS:
+        raise source.error(f"{labels[-1]!r} is a total and no stop; remove it", table.lines[-1])
     return Stops(demands, depot, points, None, variances, labels).instance(
         source.name,
         source.sha256,

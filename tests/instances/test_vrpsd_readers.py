@@ -104,6 +104,7 @@ def test_a_fault_is_named(text, cause):
     [
         ("variance", "Due date", "line 1: time windows"),
         ("inn", "depot 2", "line 5: several depots"),
+        ("inn", "Total", "line 5: 'Total' is a total"),
         ("Depot", "yard", "line 2: no stop is named depot"),
         ("25,", ",", "line 4: the demand is missing"),
         ("0,0\n", "0,1\n", "line 5: a demand with mean 0"),
