@@ -69,7 +69,6 @@ class PoolLane:
                 pool = self._pool.result()
                 self._lane = self._new_lane(
                     Build(pool, self._order.formulation),
-                    deadline=self._deadline,
                     longest=self._longest,
                     pool_start=pool.start,
                 )

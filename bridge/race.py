@@ -1,10 +1,10 @@
 """The race: who runs on which threads, and when it is over."""
 
 import copy
-import functools
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 from preheat.bridge import machine
 from preheat.bridge.clock import Clock
@@ -139,18 +139,10 @@ class Race:
     def _start_solver(self) -> None:
         method, instance = self._settings.method, self._presolve.remainder
         formulation = self._problem.formulations[str(method.formulation)]
-        lane = functools.partial(
-            SolverLane,
-            attempts=self._problem.attempts(instance, method.solver),
-            board=self._board,
-            clock=self._clock,
-            threads=self._solver_threads,
-            seed=self._settings.seed,
-        )
         if formulation.pool:
             self._lane = PoolLane(
                 Build(instance, formulation),
-                lane,
+                self._new_lane,
                 self._team.searches if self._team else None,
                 self._board,
                 self._clock,
@@ -175,7 +167,19 @@ class Race:
         if obstacle:
             self._board.note(f"skipped the exact model: it has {size} and {obstacle}")
             return
-        self._lane = lane(Build(instance, formulation), deadline=self._solver_window[1])
+        self._lane = self._new_lane(Build(instance, formulation))
+
+    def _new_lane(self, order: Build, **limits: Any) -> SolverLane:
+        return SolverLane(
+            order,
+            self._problem.attempts(self._presolve.remainder, self._settings.method.solver),
+            self._board,
+            self._clock,
+            deadline=self._solver_window[1],
+            threads=self._solver_threads,
+            seed=self._settings.seed,
+            **limits,
+        )
 
     def _stop_reason(self, stop: threading.Event) -> StopReason | None:
         board, team = self._board, self._team

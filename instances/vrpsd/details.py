@@ -54,8 +54,8 @@ def describe(figures: Mapping[str, Any]) -> Iterator[str]:
             f"{route['failure_chance']:>9.1%} {route['expected_refills']:>8.2f}"
         )
     if rest := by_risk[_MOST_LISTED:]:
-        chance = routes[rest[0]]["failure_chance"]
-        yield f"and {len(rest):,} more, of which none runs out on over {chance:.1%} of days"
+        low, high = (routes[rest[at]]["failure_chance"] for at in (-1, 0))
+        yield f"and {len(rest):,} more, which run out on {low:.1%} to {high:.1%} of days"
     if overloaded := sum(round(route["load_share"], 9) > 1 for route in routes.values()):
         yield f"routes that plan on a refill, with a mean load over 100%: {overloaded:,}"
 
