@@ -4,10 +4,12 @@ import copy
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 from preheat.bridge import machine
 from preheat.bridge.clock import Clock
 from preheat.bridge.messages import Build
+from preheat.bridge.pool_lane import PoolLane
 from preheat.bridge.presolve import REDUCTION, Presolve
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.result import Progress, Result, StopReason, relative_gap
@@ -37,7 +39,7 @@ class Race:
         self._clock = Clock(spent)
         self._board = Scoreboard(problem, instance, self._clock)
         self._team: SearchTeam | None = None
-        self._lane: SolverLane | None = None
+        self._lane: SolverLane | PoolLane | None = None
         self._presolve = Presolve(problem, instance, settings.method, self._board, self._clock)
         self._solver_due = settings.method.mode != "heuristic"
         self._bound_due = settings.method.mode == "hybrid" and problem.cheap_bound is not None
@@ -110,7 +112,7 @@ class Race:
 
     @property
     def _solving(self) -> bool:
-        return self._lane is not None and self._lane.state != "ended"
+        return self._lane is not None and self._lane.is_busy
 
     def _advance(self) -> None:
         team, now = self._team, self._clock.elapsed()
@@ -118,7 +120,7 @@ class Race:
         if self._solver_due and now >= begin and self._presolve.advance(end):
             self._solver_due = False
             self._start_solver()
-        if self._lane and self._solving:
+        if self._lane and self._lane.state != "ended":
             waited = now >= _SOLVER_PATIENCE_SHARE * self._settings.time_limit
             warmed = team is None or team.under_way or waited or self._settings.threads == 1
             self._lane.advance(may_solve=warmed and not self._clock.compiling)
@@ -137,6 +139,17 @@ class Race:
     def _start_solver(self) -> None:
         method, instance = self._settings.method, self._presolve.remainder
         formulation = self._problem.formulations[str(method.formulation)]
+        if formulation.pool:
+            self._lane = PoolLane(
+                Build(instance, formulation),
+                self._new_lane,
+                self._team.searches if self._team else None,
+                self._board,
+                self._clock,
+                deadline=self._solver_window[1],
+                seed=self._settings.seed,
+            )
+            return
         size = (formulation.lazy or formulation).size(instance)
         seconds = self._solver_window[1] - self._solver_window[0] - self._presolve.seconds
         # Beside a heuristic, the model is worth a core only if time is left to solve it.
@@ -154,14 +167,18 @@ class Race:
         if obstacle:
             self._board.note(f"skipped the exact model: it has {size} and {obstacle}")
             return
-        self._lane = SolverLane(
-            Build(instance, formulation),
-            self._problem.attempts(instance, method.solver),
+        self._lane = self._new_lane(Build(instance, formulation))
+
+    def _new_lane(self, order: Build, **limits: Any) -> SolverLane:
+        return SolverLane(
+            order,
+            self._problem.attempts(self._presolve.remainder, self._settings.method.solver),
             self._board,
             self._clock,
             deadline=self._solver_window[1],
             threads=self._solver_threads,
             seed=self._settings.seed,
+            **limits,
         )
 
     def _stop_reason(self, stop: threading.Event) -> StopReason | None:
