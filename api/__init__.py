@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from preheat.instances.layered.instance import MinMax, MinSum
     from preheat.instances.mincostsat.instance import MinCostSat
     from preheat.instances.path.network import Network
+    from preheat.instances.vrpsd.instance import Vrpsd
     from preheat.reports.comparison.comparison import Comparison
 
 __all__ = [
@@ -54,6 +55,7 @@ __all__ = [
     "Step",
     "StopReason",
     "TracePoint",
+    "Vrpsd",
     "build_model",
     "check",
     "compare",
@@ -80,6 +82,7 @@ _LATE = {
     "Router": "preheat.heuristics.path.router",
     "RuleClassifier": "preheat.classifier",
     "ShortestPathTree": "preheat.heuristics.path.tree",
+    "Vrpsd": "preheat.instances.vrpsd.instance",
 }
 register_with_pyomo()
 

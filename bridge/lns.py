@@ -39,8 +39,12 @@ class Lns:
         self._slices = self._run(seed, budget)
 
     def _run(self, seed: int, budget: Budget) -> Iterator[int]:
+        modelled = self._instance
+        if gather := self._formulation.pool:
+            modelled = pool = gather(self._instance, (), None, seed, 1.0)
+            self._waiting = pool.start
         if self._host:
-            yield from (0 for _ in self._host.request(Build(self._instance, self._formulation)))
+            yield from (0 for _ in self._host.request(Build(modelled, self._formulation)))
         matrix = self._translate("matrix")
         self._best = Incumbent(matrix, seed, budget, self._solver.solve)
         self._take_waiting()
@@ -59,7 +63,8 @@ class Lns:
         objective = (-best.cost if best.matrix.maximise else best.cost) + best.matrix.offset
         if done is None and math.isfinite(objective):  # a bound must be exact
             objective = self._problem.check(self._instance, self.solution())
-        return Step(done or 0, objective, proved=done is None)
+        proved = done is None and not self._formulation.pool
+        return Step(done or 0, objective, proved=proved, finished=done is None)
 
     def solution(self) -> Solution:
         assert self._best
@@ -68,7 +73,8 @@ class Lns:
         return solution
 
     def adopt(self, solution: Solution) -> None:
-        if solution is not self._adopted:
+        """A pool lacks most solutions, so its model takes none."""
+        if solution is not self._adopted and not self._formulation.pool:
             self._waiting = self._adopted = solution
 
     def close(self) -> None:

@@ -122,6 +122,12 @@ MPS = (
     "* café\nNAME M\nROWS\n N COST\n G NEED\nCOLUMNS\n X COST 3 NEED 1\n Y COST 2 NEED 1\n"
     "RHS\n RHS NEED 1.5\nBOUNDS\n BV B Y\nENDATA\n"
 )
+VRP = (
+    "NAME : café\nTYPE : CVRP\nDIMENSION : «3»\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 10\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 3 4.5\n3 6 1\nDEMAND_SECTION\n1 0\n2 4\n3 7\n"
+    "DEPOT_SECTION\n1\n-1\nEOF\n"
+)
+STOPS = "name,x,y,demand\ndepot,0,0,0\nKöln,3,4.5,4\nBern,6,1,7.25\n"
 XLSX = workbook(data=[["size", "town", "y"], [1.5, "Köln", "p"], [2, "Bern", "q"]])
 ENDS, ROOT = {"source": "1", "target": "3"}, {"source": "Köln"}
 NAMED = {"any_case": False}
@@ -152,6 +158,8 @@ FORMATS = [
     Format("roads.gr", "path", NETWORK, ENDS, also="tree"),
     Format("roads_net.tntp", "path", TNTP, ENDS, also="tree"),
     Format("roads.csv", "tree", ROADS, ROOT, also="path cutclique draw learn", **CSV),
+    Format("stops.vrp", "vrpsd", VRP),
+    Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="learn", **CSV),
     Format("model.lp", "mip", LP, **NAMED),
     Format("model.mps", "mip", MPS, **NAMED),
     Format("rows.csv", "learn", TABLE, is_recognised=False, **CSV),

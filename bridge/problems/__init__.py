@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from preheat.bridge.problems import cutclique, incremental, layered, mincostsat, mip, path
+from preheat.bridge.problems import cutclique, incremental, layered, mincostsat, mip, path, vrpsd
 from preheat.bridge.problems.binding import Problem
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, unknown_name
@@ -31,6 +31,7 @@ _BUILT_IN = {
         layered.MINMAX,
         layered.MINSUM,
         incremental.PROBLEM,
+        vrpsd.PROBLEM,
         path.PATH,
         path.TREE,
         mip.PROBLEM,

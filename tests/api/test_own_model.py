@@ -252,3 +252,10 @@ def test_easy_public_files_reach_their_references(data):
         assert result.status == row["kind"]
         assert result.objective == (pytest.approx(float(row["value"])) if row["value"] else None)
     assert len(rows) == 10
+
+
+@pytest.mark.parametrize("method", ["lns", "hybrid:lns"])
+def test_lns_proves_nothing_on_a_pool_of_routes(method):
+    instance = preheat.Vrpsd.from_stops([(0, 0), (9, 0), (9, 2)], [0, 4, 5], capacity=10)
+    result = preheat.solve(instance, method, 60)
+    assert (result.status, result.stop_reason, result.bound) == ("feasible", "converged", None)
