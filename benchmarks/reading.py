@@ -123,6 +123,12 @@ def workbook(n: int) -> bytes:
     return stream.getvalue()
 
 
+def vrplib(n: int) -> str:
+    head = f"DIMENSION : {n + 1}\nCAPACITY : 99\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
+    points = lines(head, n + 1, lambda i: f"{i + 1} {picks(2, 999)}", "DEMAND_SECTION\n1 0\n")
+    return lines(points, n, lambda i: f"{i + 2} {picks(1, 30)}", "DEPOT_SECTION\n1\n-1\n")
+
+
 def lp(n: int) -> str:
     return lines("min\n x1\nst\n", n, lambda i: f" c{i}: x{picks(4, n, ' + 2 x')} >= 1", "end\n")
 
@@ -157,6 +163,7 @@ FORMATS = [
     Format("DIMACS network", "path", "paths/*.gr*", dimacs_network, ENDS),
     Format("TNTP", "path", "paths/*.tntp", tntp, ENDS),
     Format("CSV network", "path", "tables/*.csv", csv_edges, ENDS),
+    Format("VRPLIB", "vrpsd", "vrpsd/**/*.vrp", vrplib),
     Format("LP", "mip", "mip/*.lp", lp),
     Format("MPS", "mip", "mip/*.mps", mps),
     Format("CSV table", "learn", "tables/*.csv", csv_table),
@@ -239,6 +246,7 @@ def oversized() -> Iterator[tuple[str, str, str | bytes]]:
     yield "10^12 vertices, incremental", "solve incremental", f"1\n{HUGE}\n1 0\n"
     yield "10^12 nodes, DIMACS", network, f"p sp {HUGE} 1\na 1 2 3\n"
     yield "10^12 nodes, TNTP", network, f"<NUMBER OF NODES> {HUGE}\n1 2 0 0 1 ;\n"
+    yield "10^12 stops, VRPLIB", "solve vrpsd", f"DIMENSION : {HUGE}\nCAPACITY : 9\n"
     yield "a million levels, DOT", "solve minmax", "graph " + "{" * 10**6
     for name, pack in (("gzip", gzip.compress), ("xz", lzma.compress), ("bzip2", bz2.compress)):
         yield f"100 GB of clauses, {name}", sat, bomb(pack, b"h 1 -2 0\n")

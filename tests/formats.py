@@ -124,8 +124,8 @@ MPS = (
 )
 VRP = (
     "NAME : café\nTYPE : CVRP\nDIMENSION : «3»\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 10\n"
-    "NODE_COORD_SECTION\n1 0 0\n2 3 4.5\n3 6 1\nDEMAND_SECTION\n1 0\n2 4\n3 7\n"
-    "DEPOT_SECTION\n1\n-1\nEOF\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 3 4.5\n3 6 1\nDEPOT_SECTION\n1\n-1\n"
+    "DEMAND_SECTION\n1 0\n2 4\n3 7\n"
 )
 STOPS = "name,x,y,demand\ndepot,0,0,0\nKöln,3,4.5,4\nBern,6,1,7.25\n"
 XLSX = workbook(data=[["size", "town", "y"], [1.5, "Köln", "p"], [2, "Bern", "q"]])
@@ -159,7 +159,7 @@ FORMATS = [
     Format("roads_net.tntp", "path", TNTP, ENDS, also="tree"),
     Format("roads.csv", "tree", ROADS, ROOT, also="path cutclique draw learn", **CSV),
     Format("stops.vrp", "vrpsd", VRP),
-    Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="learn", **CSV),
+    Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="cutclique learn", **CSV),
     Format("model.lp", "mip", LP, **NAMED),
     Format("model.mps", "mip", MPS, **NAMED),
     Format("rows.csv", "learn", TABLE, is_recognised=False, **CSV),
