@@ -18,6 +18,7 @@ from preheat.studies import compare, report
 
 if TYPE_CHECKING:
     from preheat.classifier import RuleClassifier
+    from preheat.drawing import Layout, layout
     from preheat.heuristics.path.errors import NegativeCycle
     from preheat.heuristics.path.router import Router
     from preheat.heuristics.path.tree import ShortestPathTree
@@ -38,6 +39,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "InvalidSolution",
+    "Layout",
     "MinCostSat",
     "MinMax",
     "MinSum",
@@ -61,6 +63,7 @@ __all__ = [
     "compare",
     "export",
     "generate",
+    "layout",
     "plot",
     "plot_progress",
     "read",
@@ -74,6 +77,7 @@ _LATE = {
     "Comparison": "preheat.reports.comparison.comparison",
     "CutClique": "preheat.instances.cutclique.instance",
     "Incremental": "preheat.instances.incremental.instance",
+    "Layout": "preheat.drawing",
     "MinCostSat": "preheat.instances.mincostsat.instance",
     "MinMax": "preheat.instances.layered.instance",
     "MinSum": "preheat.instances.layered.instance",
@@ -83,6 +87,7 @@ _LATE = {
     "RuleClassifier": "preheat.classifier",
     "ShortestPathTree": "preheat.heuristics.path.tree",
     "Vrpsd": "preheat.instances.vrpsd.instance",
+    "layout": "preheat.drawing",
 }
 register_with_pyomo()
 

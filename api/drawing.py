@@ -20,6 +20,7 @@ from preheat.instances.drawing.geometry import (
 from preheat.instances.drawing.graph import Graph
 from preheat.instances.drawing.read import read_graph
 from preheat.instances.errors import InputError, InputWarning, located, unknown_name
+from preheat.instances.lookalike import naming_lookalike
 from preheat.instances.output import write_atomically
 from preheat.instances.source import open_source
 from preheat.reports.drawing.svg import svg
@@ -130,7 +131,8 @@ def layout(
 
 def _graph(graph: Any) -> Graph:
     if isinstance(graph, str | os.PathLike):
-        return read_graph(open_source(graph))
+        with naming_lookalike(graph, "draw"):
+            return read_graph(open_source(graph))
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a networkx graph or a file's path, not {type(graph).__name__}")
     return Graph.from_networkx(graph)

@@ -21,8 +21,9 @@ import openpyxl
 from common import data_folder, print_table, run_parts
 
 import preheat
+from preheat.instances.drawing.read import read_graph
 from preheat.instances.rules.read import read_sheet
-from preheat.instances.source import open_content
+from preheat.instances.source import open_content, open_source
 
 HUGE, BOMB_BYTES, MEMORY_CAP = 10**12, 10**11, 2 * 10**9
 ENDS = {"source": "1", "target": "2"}
@@ -123,6 +124,16 @@ def workbook(n: int) -> bytes:
     return stream.getvalue()
 
 
+def dot_graph(n: int) -> str:
+    return lines("digraph {\n", n, lambda _: f"{picks(2, n // 3, ' -> ')} [label=edge]", "}\n")
+
+
+def graphml(n: int) -> str:
+    nodes = lines("<graphml><graph>\n", n, lambda i: f'<node id="{i + 1}"/>')
+    edge = '<edge source="{}" target="{}"/>'.format
+    return lines(nodes, n, lambda _: edge(picks(1, n), picks(1, n)), "</graph></graphml>\n")
+
+
 def vrplib(n: int) -> str:
     head = f"DIMENSION : {n + 1}\nCAPACITY : 99\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
     points = lines(head, n + 1, lambda i: f"{i + 1} {picks(2, 999)}", "DEMAND_SECTION\n1 0\n")
@@ -163,7 +174,9 @@ FORMATS = [
     Format("DIMACS network", "path", "paths/*.gr*", dimacs_network, ENDS),
     Format("TNTP", "path", "paths/*.tntp", tntp, ENDS),
     Format("CSV network", "path", "tables/*.csv", csv_edges, ENDS),
-    Format("VRPLIB", "vrpsd", "vrpsd/**/*.vrp", vrplib),
+    Format("VRPLIB", "vrpsd", "vrpsd/*.vrp", vrplib),
+    Format("DOT", "draw", "dot/*.gv", dot_graph),
+    Format("GraphML", "draw", "dot/*.gv", graphml),
     Format("LP", "mip", "mip/*.lp", lp),
     Format("MPS", "mip", "mip/*.mps", mps),
     Format("CSV table", "learn", "tables/*.csv", csv_table),
@@ -185,7 +198,9 @@ def reading_seconds(kind: Format, path: Path) -> float:
     times: list[float] = []
     while len(times) < 3 and sum(times) < 1:
         began = time.process_time()
-        if kind.reader == "learn":
+        if kind.reader == "draw":
+            read_graph(open_source(path))
+        elif kind.reader == "learn":
             read_sheet(path).examples("y")
         else:
             preheat.read(kind.reader, path, **kind.options)

@@ -8,9 +8,11 @@ import numpy as np
 import openpyxl
 
 import preheat
+from preheat.instances.drawing.read import read_graph
 from preheat.instances.lookalike import naming_lookalike
 from preheat.instances.path.nodes import Nodes
 from preheat.instances.rules.read import read_sheet
+from preheat.instances.source import open_source
 
 HUGE = str(10**12)
 # No short run of these is a count that is allowed, and yet takes long.
@@ -92,7 +94,10 @@ def workbook(**sheets):
     return stream.getvalue()
 
 
-COMMANDS = {"learn": lambda path: read_sheet(path).examples("y")}
+COMMANDS = {
+    "learn": lambda path: read_sheet(path).examples("y"),
+    "draw": lambda path: read_graph(open_source(path)),
+}
 
 WCNF = "c café\np wcnf «3» «4» 9\n9 1 2 0\n9 -1 3 0\n2 -1 0\n4 -2 -3 0\n"
 OPB = (
@@ -128,6 +133,11 @@ VRP = (
     "DEMAND_SECTION\n1 0\n2 4\n3 7\n"
 )
 STOPS = "name,x,y,demand\ndepot,0,0,0\nKöln,3,4.5,4\nBern,6,1,7.25\n"
+GRAPH = 'digraph {\n Köln -> Bern [label="café"]\n Bern [shape=box]\n}\n'
+GRAPHML = (
+    '<graphml>\n<graph edgedefault="directed">\n<node id="Köln"/>\n<node id="Bern"/>\n'
+    '<edge source="Köln" target="Bern"/>\n</graph>\n</graphml>\n'
+)
 XLSX = workbook(data=[["size", "town", "y"], [1.5, "Köln", "p"], [2, "Bern", "q"]])
 ENDS, ROOT = {"source": "1", "target": "3"}, {"source": "Köln"}
 NAMED = {"any_case": False}
@@ -159,9 +169,18 @@ FORMATS = [
     Format("roads_net.tntp", "path", TNTP, ENDS, also="tree"),
     Format("roads.csv", "tree", ROADS, ROOT, also="path cutclique draw learn", **CSV),
     Format("stops.vrp", "vrpsd", VRP),
-    Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="cutclique learn", **CSV),
+    Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="cutclique draw learn", **CSV),
     Format("model.lp", "mip", LP, **NAMED),
     Format("model.mps", "mip", MPS, **NAMED),
+    Format("graph.gv", "draw", GRAPH, also="minmax minsum", **NAMED),
+    Format("graph.graphml", "draw", GRAPHML, **NAMED),
+    Format(
+        "graph.csv",
+        "draw",
+        "source,target\nKöln,Bern\nBern,Zürich\n",
+        also="path tree cutclique learn",
+        **CSV,
+    ),
     Format("rows.csv", "learn", TABLE, is_recognised=False, **CSV),
     Format("rows.arff", "learn", ARFF, **NAMED),
     Format("rows.xlsx", "learn", XLSX),

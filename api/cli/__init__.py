@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from preheat.cli import files, learn, problems, solve, studies
+from preheat.cli import draw, files, learn, problems, solve, studies
 from preheat.cli.options import BAD_INPUT
 from preheat.cli.streams import guard_streams
 from preheat.instances.errors import InputError
@@ -27,6 +27,7 @@ for command in (
     files.generate,
     learn.learn,
     learn.predict,
+    draw.draw,
     problems.problems,
 ):
     app.command()(command)

@@ -1,12 +1,10 @@
 """`preheat learn` and `predict`."""
 
-import contextlib
 import itertools
 import threading
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,6 +12,7 @@ from preheat import operations
 from preheat.bridge.interrupts import signals_setting
 from preheat.bridge.result import Result, parse_json
 from preheat.cli import options
+from preheat.cli.compiling import announcing_compilation
 from preheat.instances.errors import InputError
 from preheat.instances.lookalike import naming_lookalike
 from preheat.instances.output import require_writable, write_atomically
@@ -108,7 +107,7 @@ def learn(
     each = given if testing or folds < 2 else replace(given, time_limit=time_limit / 2)
     stop = threading.Event()
     with signals_setting(stop):
-        with _announcing_compilation():
+        with announcing_compilation():
             fit = learning.fit(examples, each, on_step, stop)
         if stop.is_set() and not fit.rules.rules:
             raise KeyboardInterrupt  # no rules yet, and none shall replace those of an earlier run
@@ -165,27 +164,6 @@ def predict(
         typer.echo(text, nl=False)
     if matched.has_values(saved.rules.target):
         typer.echo(score_text(saved.score(matched)), err=True)
-
-
-@contextlib.contextmanager
-def _announcing_compilation() -> Iterator[None]:
-    from numba.core import event
-
-    from preheat.bridge.race import COMPILING
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                typer.echo(COMPILING, err=True)
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
 
 
 def _exporter(pattern: Path, inputs: list[Path]) -> "OnStep":
