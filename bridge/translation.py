@@ -1,23 +1,15 @@
 """Between a problem's solutions and the columns of its model's matrix."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from preheat.bridge.problems.binding import Formulation
 from preheat.instances.base import Instance, Solution
-from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.matrix import Vector
 
 
-class Translation(Protocol):
-    @property
-    def matrix(self) -> Matrix: ...
+class Translation:
+    """`Formulation.direct` gives a stand-in with `matrix`, `values` and `solution`."""
 
-    def values(self, solution: Solution) -> Vector:
-        """Complete and feasible."""
-
-    def solution(self, values: Vector) -> Solution: ...
-
-
-class PyomoTranslation:
     def __init__(self, instance: Instance, formulation: Formulation) -> None:
         self._instance, self._formulation = instance, formulation
         self._model = (formulation.lazy or formulation).build(instance)
@@ -57,7 +49,6 @@ class PyomoTranslation:
 
 
 def translate(instance: Instance, formulation: Formulation) -> Any:
-    """A Translation; for a formulation with lazy rows or a basis, a PyomoTranslation."""
     if formulation.direct:
         return formulation.direct(instance)
-    return PyomoTranslation(instance, formulation)
+    return Translation(instance, formulation)

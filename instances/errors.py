@@ -34,4 +34,5 @@ def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     close = difflib.get_close_matches(name.casefold(), by_spelling, n=1)
     hint = f"did you mean {by_spelling[close[0]]!r}? " if close else ""
     listed = ", ".join(names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
-    return InputError(f"unknown {kind} {name!r}; {hint}choose from: {listed or 'none'}")
+    choice = f"choose from: {listed}" if names else "there are none"
+    return InputError(f"unknown {kind} {name!r}; {hint}{choice}")

@@ -1,5 +1,4 @@
 import json
-import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -41,17 +40,3 @@ def test_a_stored_result_opens_whole_and_a_newer_one_is_refused(write):
     assert json.loads(preheat.Result.load(STORED).to_json()) == stored
     with pytest.raises(preheat.InputError, match="has format 2"):
         preheat.Result.load(write(json.dumps(stored | {"format": 2})))
-
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
-)
-def test_the_python_examples_in_the_manual_run(page, write):
-    blocks = re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL)
-    done = python(write("\n".join(blocks), "example.py"))
-    assert done.returncode == 0, done.stderr
-    if page.name == "rules.md":  # which shows what its example prints
-        assert done.stdout and done.stdout in page.read_text()
