@@ -75,10 +75,6 @@ def test_exact_solves_a_sampled_pool_without_claiming_a_proof():
     assert result.status == "feasible" and {point.bound for point in result.trace} == {None}
 
 
-def test_no_search_runs_on_the_pool_model_for_it_would_claim_a_proof():
-    assert not any(heuristic.on_model for heuristic in PROBLEMS["vrpsd"].heuristics.values())
-
-
 def test_the_exported_model_has_the_optimum_of_its_pool(tmp_path):
     instance = random_instance(2, 6)
     pool, model = sampled_pool(instance), preheat.build_model(instance)

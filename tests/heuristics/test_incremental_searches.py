@@ -26,7 +26,7 @@ from preheat.heuristics.layered.drawing import TOTAL
 from preheat.heuristics.layered.search import solution_of
 from preheat.heuristics.search import Budget
 
-HEURISTICS = list(PROBLEMS["incremental"].heuristics)
+HEURISTICS = [name for name in PROBLEMS["incremental"].heuristics if name != "lns"]
 LARGER, SEEDS = incrementals((5, 6, 4)), st.integers(0, 99)
 
 

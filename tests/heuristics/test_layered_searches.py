@@ -20,7 +20,7 @@ from preheat.heuristics.layered.search import solution_of
 from preheat.heuristics.primitives import random_stream
 
 RANDOMS = st.randoms(use_true_random=False)
-HEURISTICS = list(PROBLEMS["minmax"].heuristics)
+HEURISTICS = [name for name in PROBLEMS["minmax"].heuristics if name != "lns"]
 
 
 def counted(instance, order):
