@@ -77,6 +77,7 @@ def write_solution(
     instance: Instance, solution: GivenSolution, path: str | os.PathLike[str]
 ) -> None:
     """Check a solution and write it in the field's usual format, or else as a JSON object."""
+    instance = as_instance(instance)
     sound = checked(instance, solution)[0]
     problem = problem_of(instance)
     write = problem.solution_formats.get(Path(path).suffix.lower(), problem.write_solution)

@@ -100,7 +100,7 @@ def _results(result: Result) -> Any:
     solver.name, solver.wallclock_time = PyomoSolver.name, result.seconds
     solver.termination_condition = ending
     solver.status = TerminationCondition.to_solver_status(ending)
-    solver.termination_message = summary(result)
+    solver.termination_message = "; ".join([result.stop_reason, *result.details["notes"]])
     low, high = (result.bound, result.objective)[:: 1 if result.sense == "min" else -1]
     problem.name, problem.sense = (
         result.instance["name"],

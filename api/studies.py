@@ -6,11 +6,12 @@ import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from preheat.bridge.interrupts import signals_setting
 from preheat.bridge.problems import problem_named, problem_of
 from preheat.bridge.problems.binding import Problem
+from preheat.bridge.request import as_instance, is_pyomo_model
 from preheat.instances.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,7 +56,8 @@ def compare(
     from preheat.reports.study.dispatch import dispatch
     from preheat.reports.study.entrant import parse_entrants
 
-    given = list(cases) if isinstance(cases, Iterable) and not isinstance(cases, str) else [cases]
+    several = isinstance(cases, Iterable) and not (isinstance(cases, str) or is_pyomo_model(cases))
+    given: list[Any] = list(map(as_instance, cases if several else [cases]))  # type: ignore[arg-type]
     binding = _problem(problem, given)
     shared = {"time_limit": time_limit, "iterations": iterations, **(params or {})}
     entrants = parse_entrants([methods] if isinstance(methods, str) else methods, shared)

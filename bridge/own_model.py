@@ -1,7 +1,7 @@
 """A user's Pyomo model as a `mip` instance, and values to and from it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyomo.core as pyo
@@ -20,7 +20,8 @@ _LINEAR_KINDS = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 class OwnModel:
     """Every variable gets a column, fixed and unused ones too, under its full name."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, give_up: Callable[[], bool] = lambda: False) -> None:
+        """Once `give_up` says so, the instance is left empty, and `is_whole` false."""
         if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
             raise InputError("expected a concrete Pyomo model; call create_instance() first")
         self.variables: list[Any] = []
@@ -28,12 +29,15 @@ class OwnModel:
         self._columns: dict[int, int] = {}
         _refuse_other_kinds(model)
         with PauseGC():
-            for variable in model.component_data_objects(pyo.Var, active=True):
-                self._column(variable)
-            self._add_objective(model)
-            for constraint in model.component_data_objects(pyo.Constraint, active=True):
-                self._add_row(constraint)
-        self.instance = builder.finish(model.name)
+            self.is_whole = not any(give_up() for _ in self._read(model))
+        if not self.is_whole:
+            self.variables, builder = [], MipBuilder()
+        self.instance = builder.finish("model" if model.name == "unknown" else model.name)
+
+    def _read(self, model: Any) -> Iterator[object]:
+        yield from map(self._column, model.component_data_objects(pyo.Var, active=True))
+        self._add_objective(model)
+        yield from map(self._add_row, model.component_data_objects(pyo.Constraint, active=True))
 
     def start(self) -> dict[str, float]:
         """The values that are set, unless only fixed variables have one."""

@@ -4,14 +4,15 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from preheat.bridge.given_solution import GivenSolution, checked
 from preheat.bridge.interrupts import signals_setting
-from preheat.bridge.problems import problem_of
+from preheat.bridge.problems import problem_named, problem_of
+from preheat.bridge.problems.binding import Problem
 from preheat.bridge.result import Progress, Result
-from preheat.bridge.settings import make_settings
+from preheat.bridge.settings import Settings, make_settings
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, InvalidSolution
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from preheat.bridge.own_model import OwnModel
 
 _COMPLETION_SHARE = 0.5  # of the time that is left, at most
+_READING_GRACE_SECONDS = 0.3
 
 
 def is_pyomo_model(given: object) -> bool:
@@ -51,10 +53,19 @@ class Request:
     def solve_model(self, model: Any) -> tuple["OwnModel", Result]:
         """Reading the model counts as building it, so it is on the clock."""
         began = time.monotonic()
+        deadline = began + self._settings(problem_named("mip")).time_limit + _READING_GRACE_SECONDS
         from preheat.bridge.own_model import OwnModel
 
-        own = OwnModel(model)
-        return own, self.solve(own.instance, own.start(), began)
+        own = OwnModel(model, give_up=lambda: time.monotonic() > deadline)
+        if own.is_whole:
+            return own, self.solve(own.instance, own.start(), began)
+        result = replace(self, start=None, heuristic=None).solve(own.instance, began=began)
+        result.details["notes"].append("the time was up before the Pyomo model had been read")
+        return own, result
+
+    def _settings(self, problem: Problem) -> Settings:
+        limits = self.time_limit, self.seed, self.threads, self.iterations
+        return make_settings(problem, self.method, *limits, self.params or {})
 
     def solve(
         self,
@@ -66,8 +77,7 @@ class Request:
         stop, notes = self.stop or threading.Event(), []
         with signals_setting(stop):
             problem = problem_of(instance)
-            limits = self.time_limit, self.seed, self.threads, self.iterations
-            settings = make_settings(problem, self.method, *limits, self.params or {})
+            settings = self._settings(problem)
             if not (self.heuristic is None or callable(self.heuristic)):
                 raise InputError("heuristic must be a function; built-in ones are named in method")
             first = None if self.start is None else checked(instance, self.start)[0]

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 
+from preheat.bridge.request import as_instance
 from preheat.bridge.result import Result
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError
@@ -16,6 +17,7 @@ def plot(instance: Instance, result: Result, path: str | os.PathLike[str]) -> No
     Where there is no solution, or the problem has no picture, the run's progress is drawn.
     """
     picture_format(path)
+    instance = as_instance(instance)
     if (result.problem, result.instance["sha256"]) != (instance.problem, instance.sha256):
         raise InputError(f"the result is not one of {instance.name} ({instance.problem})")
     module = f"{__name__}.{instance.problem}"

@@ -259,3 +259,17 @@ def test_lns_proves_nothing_on_a_pool_of_routes(method):
     instance = preheat.Vrpsd.from_stops([(0, 0), (9, 0), (9, 2)], [0, 4, 5], capacity=10)
     result = preheat.solve(instance, method, 60)
     assert (result.status, result.stop_reason, result.bound) == ("feasible", "converged", None)
+
+
+def test_reading_a_model_ends_with_the_time(monkeypatch):
+    monkeypatch.setattr("preheat.bridge.request._READING_GRACE_SECONDS", 0)
+    model = factory()
+    result = preheat.solve(model, time_limit=0)
+    assert (result.status, result.stop_reason, model.extra.value) == ("unknown", "time_limit", None)
+    assert "before the Pyomo model had been read" in result.details["notes"][-1]
+
+
+def test_a_model_can_be_compared_and_exported(tmp_path):
+    assert preheat.compare(factory(), ["exact", "lns"]).table.objective.tolist() == [31, 31]
+    preheat.export(factory(), tmp_path / "factory.lp")
+    assert preheat.solve(preheat.read("mip", tmp_path / "factory.lp")).objective == 31
