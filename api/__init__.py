@@ -18,6 +18,7 @@ from preheat.studies import compare, report
 
 if TYPE_CHECKING:
     from preheat.classifier import RuleClassifier
+    from preheat.drawing import Layout, layout
     from preheat.heuristics.path.errors import NegativeCycle
     from preheat.heuristics.path.router import Router
     from preheat.heuristics.path.tree import ShortestPathTree
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from preheat.instances.layered.instance import MinMax, MinSum
     from preheat.instances.mincostsat.instance import MinCostSat
     from preheat.instances.path.network import Network
+    from preheat.instances.vrpsd.instance import Vrpsd
     from preheat.reports.comparison.comparison import Comparison
 
 __all__ = [
@@ -37,6 +39,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "InvalidSolution",
+    "Layout",
     "MinCostSat",
     "MinMax",
     "MinSum",
@@ -54,11 +57,13 @@ __all__ = [
     "Step",
     "StopReason",
     "TracePoint",
+    "Vrpsd",
     "build_model",
     "check",
     "compare",
     "export",
     "generate",
+    "layout",
     "plot",
     "plot_progress",
     "read",
@@ -72,6 +77,7 @@ _LATE = {
     "Comparison": "preheat.reports.comparison.comparison",
     "CutClique": "preheat.instances.cutclique.instance",
     "Incremental": "preheat.instances.incremental.instance",
+    "Layout": "preheat.drawing",
     "MinCostSat": "preheat.instances.mincostsat.instance",
     "MinMax": "preheat.instances.layered.instance",
     "MinSum": "preheat.instances.layered.instance",
@@ -80,6 +86,8 @@ _LATE = {
     "Router": "preheat.heuristics.path.router",
     "RuleClassifier": "preheat.classifier",
     "ShortestPathTree": "preheat.heuristics.path.tree",
+    "Vrpsd": "preheat.instances.vrpsd.instance",
+    "layout": "preheat.drawing",
 }
 register_with_pyomo()
 

@@ -1,0 +1,149 @@
+"""Layers and order together: layerings race, and the leaders get the next share of work."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from preheat.heuristics.drawing.grid import Grid, Rows
+from preheat.heuristics.drawing.layering import Layerer, Layering, Part, parts_of
+from preheat.heuristics.drawing.memory import Memory
+from preheat.heuristics.drawing.ordering import Ordering
+from preheat.heuristics.drawing.starts import fresh_start, steady_start
+from preheat.instances.drawing.figure import Figure
+from preheat.instances.errors import InputError
+
+MAX_POINTS = 500_000  # where edges pass layers, and the layers themselves
+# Work is counted, not timed, so that a drawing repeats. A unit takes a nanosecond or two.
+_WORK, _WORK_EDGES, _MOST_WORK = 270_000_000, (50, 180), 8
+_MOST_LAYERINGS = 48
+_SETUP_WORK, _TRIAL_WORK = 1_500_000, 15_000  # for a layering, and for each of its segments
+_LONGEST = 1.25  # of a layering's total edge length, over the least
+# In crossings: an edge that points upwards, one that points backwards within its layer, one that
+# is stretched, and what lets length decide where there are none.
+_UPWARD, _BACKWARDS, _STRETCH, _TIE = 0.25, 0.6, 0.1, 0.1
+
+
+class Settings(NamedTuple):
+    objective: str = "minsum"
+    max_shift: int | None = None
+    seed: int = 0
+    effort: float = 1.0
+
+
+class _Entrant(NamedTuple):
+    layering: Layering
+    ordering: Ordering
+
+
+def arrange(figure: Figure, memory: Memory, settings: Settings) -> tuple[dict[int, int], Rows]:
+    """Each node's layer, and the rows. Components stand side by side, the old ones first."""
+    parts = parts_of(figure)
+    old = [part for part in parts if any(node in memory.layers for node in part.nodes)]
+    parts = [part for part in parts if not any(node in memory.layers for node in part.nodes)]
+    if old:
+        parts.insert(
+            0, Part(*(sorted(itertools.chain(*lists)) for lists in zip(*old, strict=True)))
+        )
+    edges = max(1, len(figure.edges))
+    scale = min(edges / _WORK_EDGES[0], max(1, edges / _WORK_EDGES[1]), _MOST_WORK)
+    layers: dict[int, int] = {}
+    rows: Rows = {}
+    for part in parts:
+        top = 0 if part is parts[0] else min(rows) // 2
+        if part.edges or (old and part is parts[0]) or len(part.nodes) > 1:
+            work = settings.effort * _WORK * scale * len(part.edges) / edges
+            own_layers, own_rows = _Race(figure, part, memory, settings).run(int(work))
+        else:
+            own_layers, own_rows = {part.nodes[0]: 0}, {0: part.nodes}
+        layers |= {node: top + layer for node, layer in own_layers.items()}
+        for row, items in own_rows.items():
+            rows.setdefault(2 * top + row, []).extend(items)
+    return layers, rows
+
+
+class _Race:
+    def __init__(self, figure: Figure, part: Part, memory: Memory, settings: Settings) -> None:
+        self._figure, self._part, self._memory, self._settings = figure, part, memory, settings
+        self._rng = np.random.default_rng(settings.seed)
+        self._old = [node for node in part.nodes if node in memory.layers]
+        self._layerer = Layerer(figure, part, memory.layers)
+        self._plain = self._layerer.plain()
+        self._least = min(layering.length for layering in self._plain)
+
+    def run(self, work: int) -> tuple[dict[int, int], Rows]:
+        count = min(_MOST_LAYERINGS, 1 + work // (2 * (_SETUP_WORK + _TRIAL_WORK * self._least)))
+        trial = work // (2 * count)
+        field = self._heats(count, trial)
+        share = (work - trial * min(count, len(field))) // 2
+        # The layering that a reader expects stays in, and never yields to one with more crossings.
+        expected = [entrant for entrant in field if entrant.layering is self._plain[0]][:1]
+        for size in (5, 1):
+            field = sorted(field, key=self._badness)[:size]
+            field += [
+                entrant for entrant in expected if all(entrant is not other for other in field)
+            ]
+            for entrant in field if field[0].ordering.value[1] else ():
+                entrant.ordering.improve(share // len(field))
+        if expected and expected[0].ordering.value < field[0].ordering.value:
+            field = expected
+        if self._settings.objective == "minmax":
+            for entrant in field:
+                entrant.ordering.turn_to_minmax()
+                entrant.ordering.improve(work // (2 * len(field)))
+        winner = min(field, key=self._badness)
+        return winner.layering.layers, winner.ordering.rows()
+
+    def _heats(self, count: int, trial: int) -> list[_Entrant]:
+        """Try the plain layerings, then variations on the leaders."""
+        field: list[_Entrant] = []
+
+        def attempt(layering: Layering, longest: float) -> None:
+            if field:
+                leader = field[0].layering.layers
+                if (
+                    any(layering.layers[node] != leader[node] for node in self._old)
+                    or any(layering.layers == entrant.layering.layers for entrant in field)
+                    or self._price(layering, 0) >= self._badness(field[0])[1]
+                ):
+                    return
+            if layering.length <= longest * self._least + 2:
+                for entrant in self._entrants(layering):
+                    entrant.ordering.improve(trial)
+                    field.append(entrant)
+                field.sort(key=self._badness)
+
+        for layering in self._plain:
+            attempt(layering, 2 if count > 1 else 1)
+            if field and not field[0].ordering.value[1] and not field[0].ordering.turned:
+                return field
+        for _ in range(3 * (count - 1)):
+            if len(field) < count:
+                leader = field[self._rng.integers(min(3, len(field)))].layering
+                attempt(self._layerer.varied(leader, self._rng), _LONGEST)
+        return field
+
+    def _entrants(self, layering: Layering) -> Iterator[_Entrant]:
+        figure, part, layers = self._figure, self._part, layering.layers
+        if layering.length + max(layers.values()) - min(layers.values()) > MAX_POINTS:
+            raise InputError(f"the edges pass layers more than the limit of {MAX_POINTS:,} times")
+        if self._old:
+            start = steady_start(figure, part, layers, self._memory, self._settings.max_shift)
+        else:
+            start = fresh_start(figure, part, layers)
+        grid = Grid(figure, part.edges, start.rows)
+        yield _Entrant(layering, Ordering(grid, start, self._rng))
+        if grid.flat_edges() and not self._old:
+            yield _Entrant(layering, Ordering(grid, start._replace(may_turn=True), self._rng))
+
+    def _badness(self, entrant: _Entrant) -> tuple[int, float]:
+        maximum, total = entrant.ordering.value
+        return maximum, self._price(entrant.layering, total) + _BACKWARDS * entrant.ordering.turned
+
+    def _price(self, layering: Layering, crossings: int) -> float:
+        """Longer edges, and more that point backwards, must pay for themselves in crossings."""
+        excess = max(1, (layering.length + 1) / (self._least + 1))
+        stretches = _STRETCH * int(layering.recipe.stretched.sum())
+        return (crossings + _TIE) * math.sqrt(excess) + _UPWARD * layering.upward + stretches
