@@ -25,6 +25,7 @@ from preheat.instances.base import Instance
 _SEARCH_PER_CHECK = 4  # a stream of improvements may spend a fifth of the time in the checker
 _SEARCH_PER_SLOW_CHECK = 20
 _STRAGGLER_SECONDS = 0.25
+_LATE_CHECK_SECONDS = 0.7  # past the limit, within the second that is promised
 
 
 class SearchTeam:
@@ -79,7 +80,7 @@ class SearchTeam:
         self._ending.set()
         deadline = self._clock.elapsed() + _STRAGGLER_SECONDS
         if self._reserve:
-            deadline = max(deadline, self._settings.time_limit + _STRAGGLER_SECONDS)
+            deadline = max(deadline, self._settings.time_limit + _LATE_CHECK_SECONDS)
         for thread in self._threads:
             while thread.is_alive() and self._clock.elapsed() < deadline:
                 if self._clock.compiling and hurry.is_set():
@@ -122,6 +123,8 @@ class SearchTeam:
             seen = dataclasses.replace(step, best=cost, sample=sample)
             allowance, reason = min((rule.allowance(seen), reason) for rule, reason in rules)
             last = step.proved or step.finished or allowance == 0 or self._ending.is_set()
+            if self._reserve and self._heuristic.single and not self.under_way:
+                last, allowance = False, max(1, allowance)  # loading may have used up a short limit
             due = last or index >= self._active or time.monotonic() >= next_check
             if cost == -math.inf:
                 board.unbounded = True
