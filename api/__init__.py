@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from preheat.instances.layered.instance import MinMax, MinSum
     from preheat.instances.mincostsat.instance import MinCostSat
     from preheat.instances.path.network import Network
+    from preheat.instances.topology.instance import Topology
     from preheat.instances.vrpsd.instance import Vrpsd
     from preheat.reports.comparison.comparison import Comparison
 
@@ -56,6 +57,7 @@ __all__ = [
     "Status",
     "Step",
     "StopReason",
+    "Topology",
     "TracePoint",
     "Vrpsd",
     "build_model",
@@ -86,6 +88,7 @@ _LATE = {
     "Router": "preheat.heuristics.path.router",
     "RuleClassifier": "preheat.classifier",
     "ShortestPathTree": "preheat.heuristics.path.tree",
+    "Topology": "preheat.instances.topology.instance",
     "Vrpsd": "preheat.instances.vrpsd.instance",
     "layout": "preheat.drawing",
 }

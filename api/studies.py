@@ -24,7 +24,7 @@ DEFAULT_METHODS = ("exact", "heuristic", "hybrid")
 
 def compare(
     cases: "Given | Iterable[Given]" = (),
-    methods: str | Iterable[str] = DEFAULT_METHODS,
+    methods: str | Iterable[str] | None = None,
     *,
     problem: str | None = None,
     reference: str | os.PathLike[str] | None = None,
@@ -60,6 +60,8 @@ def compare(
     given: list[Any] = list(map(as_instance, cases if several else [cases]))  # type: ignore[arg-type]
     binding = _problem(problem, given)
     shared = {"time_limit": time_limit, "iterations": iterations, **(params or {})}
+    if methods is None:
+        methods = DEFAULT_METHODS if binding.formulations else ["heuristic"]
     entrants = parse_entrants([methods] if isinstance(methods, str) else methods, shared)
     jobs, threads = plan.share_cores(jobs, threads, scheduler is not None)
     seeds, pattern = plan.parse_seeds(seeds), plan.parse_family(family)

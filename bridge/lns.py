@@ -24,6 +24,7 @@ class Lns:
         self, instance: Instance, seed: int, budget: Budget, formulation: str, neighbourhoods: str
     ) -> None:
         self.details: dict[str, Any] = {"neighbourhoods": {}}
+        self.failure: str | None = None
         self._names = _neighbourhoods(neighbourhoods)
         self._problem, self._instance = problem_of(instance), instance
         self._formulation = dataclasses.replace(self._problem.formulations[formulation], lazy=None)
@@ -55,7 +56,7 @@ class Lns:
             self._take_waiting()
             done = next(self._slices, None)
         except AssistantFailed as error:
-            self.details["lns_failed"] = str(error)
+            self.failure = f"lns lost its model: {error}"
             return Step(0, None, finished=True)
         best = self._best
         if best is None or best.cost == math.inf:

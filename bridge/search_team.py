@@ -1,7 +1,8 @@
 """The heuristic's side of the race: one search a thread.
 
-A search may have a `name`, where it chooses its algorithm itself, `details` for the result, and a
-method `close`. It reports an unbounded problem as a proved, infinite objective.
+A search may have a `name`, where it chooses its algorithm itself, `details` for the result, a
+`failure` that says why it gave up, and a method `close`. It reports an unbounded problem as a
+proved, infinite objective.
 """
 
 import dataclasses
@@ -143,6 +144,8 @@ class SearchTeam:
             step = search.step(allowance)
             self._iterations[index] += step.iterations
             self.under_way = True
+        if failure := getattr(search, "failure", None):
+            board.note(failure)
         if step.proved and step.best is None:
             board.offer_infeasibility(self.name)
         elif step.proved and step.best is not None:

@@ -8,7 +8,7 @@ _ENDINGS = {
     StopReason.TIME_LIMIT: "reached the time limit",
     StopReason.ITERATIONS: "reached the iteration limit",
     StopReason.STOP_RULE: "stopped by a stopping rule",
-    StopReason.CONVERGED: "ended without a proof",
+    StopReason.CONVERGED: "ended by itself, without a proof,",
     StopReason.INTERRUPTED: "interrupted",
     StopReason.SOLVER_FAILED: "the solver failed",
 }

@@ -138,6 +138,11 @@ GRAPHML = (
     '<graphml>\n<graph edgedefault="directed">\n<node id="Köln"/>\n<node id="Bern"/>\n'
     '<edge source="Köln" target="Bern"/>\n</graph>\n</graphml>\n'
 )
+CASE = (
+    "# café\n[domain]\nwidth = 4\nheight = 2\nthickness = 1\nelements = [4, 2]\n"
+    '[material]\nclass = "C20/25"\n[[support]]\nx = [0, 0]\ny = [0, 2]\nfix = "xy"\n'
+    '[[load]]\nx = [4, 4]\ny = [0, 2]\nforce = [0, -0.1]\n[goal]\nminimise = "volume"\n'
+)
 XLSX = workbook(data=[["size", "town", "y"], [1.5, "Köln", "p"], [2, "Bern", "q"]])
 ENDS, ROOT = {"source": "1", "target": "3"}, {"source": "Köln"}
 NAMED = {"any_case": False}
@@ -170,6 +175,7 @@ FORMATS = [
     Format("roads.csv", "tree", ROADS, ROOT, also="path cutclique draw learn", **CSV),
     Format("stops.vrp", "vrpsd", VRP),
     Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="cutclique draw learn", **CSV),
+    Format("case.toml", "topology", CASE),
     Format("model.lp", "mip", LP, **NAMED),
     Format("model.mps", "mip", MPS, **NAMED),
     Format("graph.gv", "draw", GRAPH, also="minmax minsum", **NAMED),

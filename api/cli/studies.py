@@ -58,7 +58,7 @@ def compare(
     with study_progress() as progress:
         comparison = studies.compare(
             files or (),
-            method or studies.DEFAULT_METHODS,
+            method or None,
             problem=problem,
             reference=reference,
             seeds=seeds,

@@ -2,7 +2,16 @@
 
 import dataclasses
 
-from preheat.bridge.problems import cutclique, incremental, layered, mincostsat, mip, path, vrpsd
+from preheat.bridge.problems import (
+    cutclique,
+    incremental,
+    layered,
+    mincostsat,
+    mip,
+    path,
+    topology,
+    vrpsd,
+)
 from preheat.bridge.problems.binding import Problem
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, unknown_name
@@ -34,6 +43,7 @@ _BUILT_IN = {
         vrpsd.PROBLEM,
         path.PATH,
         path.TREE,
+        topology.PROBLEM,
         mip.PROBLEM,
     )
 }

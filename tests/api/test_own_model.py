@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from programs import market_split, optimum, program, programs
 
 import preheat
+from preheat.bridge.problems import PROBLEMS
 
 
 def factory():
@@ -273,3 +274,12 @@ def test_a_model_can_be_compared_and_exported(tmp_path):
     assert preheat.compare(factory(), ["exact", "lns"]).table.objective.tolist() == [31, 31]
     preheat.export(factory(), tmp_path / "factory.lp")
     assert preheat.solve(preheat.read("mip", tmp_path / "factory.lp")).objective == 31
+
+
+def test_lns_says_so_when_the_model_cannot_be_built(monkeypatch):
+    broken = preheat.Formulation(
+        "", lambda _: preheat.ModelSize(1, 1, 1), lambda _: 1 / 0, *[id] * 2
+    )
+    monkeypatch.setitem(PROBLEMS["mincostsat"].formulations, "covering", broken)
+    result = preheat.solve(preheat.MinCostSat.from_clauses([[1]]), "lns", 60, threads=1)
+    assert result.status == "unknown" and "ZeroDivisionError" in result.details["notes"][0]
