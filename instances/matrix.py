@@ -43,11 +43,11 @@ class Matrix:
     def rounded(self, values: Any) -> Vector:
         return np.asarray(np.where(self.integer, np.round(values), values), np.float64)
 
-    def is_feasible(self, values: Vector) -> bool:
+    def is_feasible(self, values: Vector, tolerance: float = _TOLERANCE) -> bool:
         products = self.coefficients * values[self.indices]
         activity = np.bincount(self.entry_rows, products, minlength=len(self.row_lower))
         excess = np.maximum(self.row_lower - activity, activity - self.row_upper)
-        if (excess > _TOLERANCE).any():
+        if (excess > tolerance).any():
             inexact = np.abs(products) * (products % 1 != 0)
             excess -= _ROUNDING * np.bincount(self.entry_rows, inexact, minlength=len(excess))
         excesses = (
@@ -56,7 +56,7 @@ class Matrix:
             values - self.upper,
             np.abs(values - self.rounded(values)),
         )
-        return all(bool((excess <= _TOLERANCE).all()) for excess in excesses)
+        return all(bool((excess <= tolerance).all()) for excess in excesses)
 
 
 def dot(cost: list[Any], values: Vector) -> Any:

@@ -83,12 +83,13 @@ def solve(task: Task, link: Link) -> Outcome:
 
 
 def _solution(highs: Any, task: Task, cost: Vector) -> Vector | None:
-    """Rounding a nearly whole value can break a big-M row, so the rest is then solved again."""
+    """Where a row is off, as after rounding beside a big M, the continuous part is solved again."""
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     matrix = task.matrix
     values = matrix.rounded(highs.getSolution().col_value)
-    if not matrix.is_feasible(values) and matrix.integer.any():
+    mixed = matrix.integer.any() and not matrix.integer.all()
+    if mixed and not matrix.is_feasible(values, 1e-9):
         fixed = dataclasses.replace(
             matrix,
             lower=np.where(matrix.integer, values, matrix.lower),
@@ -122,6 +123,8 @@ def _load(task: Task, cost: Any) -> Any:
     highspy.Highs.resetGlobalScheduler(True)  # or a changed thread count is refused
     highs = highspy.Highs()
     options = {
+        # It uses up its tolerance in continuous variables, which must stay clear of the checker's.
+        "mip_feasibility_tolerance": 1e-6 if matrix.integer.all() else 1e-7,
         "output_flag": False,
         "time_limit": float(task.seconds),
         "threads": task.threads,
