@@ -1,6 +1,8 @@
 """Solutions that a user hands in, to be checked or to start from."""
 
+import contextlib
 import os
+from collections.abc import Callable
 from typing import TypeAlias
 
 from preheat.bridge.problems import problem_of
@@ -12,8 +14,13 @@ from preheat.instances.source import open_source
 GivenSolution: TypeAlias = Result | Solution | str | os.PathLike[str]
 
 
-def checked(instance: Instance, given: GivenSolution) -> tuple[Solution, float, float | None]:
-    """The solution, its true objective, and the objective that came with it, if any."""
+def checked(
+    instance: Instance, given: GivenSolution, mend: Callable[[Solution], Solution] | None = None
+) -> tuple[Solution, float, float | None]:
+    """The solution, its true objective, and the objective that came with it, if any.
+
+    `mend` is tried on a solution that the checker rejects.
+    """
     problem = problem_of(instance)
     file = None
     if isinstance(given, str | os.PathLike):
@@ -33,6 +40,9 @@ def checked(instance: Instance, given: GivenSolution) -> tuple[Solution, float, 
     try:
         return solution, problem.check(instance, solution), fields.get("objective")
     except InvalidSolution as error:
+        if mend:
+            with contextlib.suppress(InvalidSolution):
+                return checked(instance, mend(solution))
         raise InvalidSolution(error.cause, file) from None
 
 

@@ -13,7 +13,7 @@ from preheat.bridge.problems import problem_named, problem_of
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.result import Progress, Result
 from preheat.bridge.settings import Settings, make_settings
-from preheat.instances.base import Instance
+from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InputError, InvalidSolution
 
 if TYPE_CHECKING:
@@ -80,14 +80,22 @@ class Request:
             settings = self._settings(problem)
             if not (self.heuristic is None or callable(self.heuristic)):
                 raise InputError("heuristic must be a function; built-in ones are named in method")
-            first = None if self.start is None else checked(instance, self.start)[0]
             from preheat.bridge.guest import Guest
             from preheat.bridge.race import Race
 
-            if first is None and values and began and problem.complete:
+            def completed(partial: Solution) -> Solution:
+                nonlocal began
+                assert problem.complete
+                began = began or time.monotonic()
                 seconds = _COMPLETION_SHARE * (began + settings.time_limit - time.monotonic())
+                return problem.complete(instance, partial, seconds, stop.is_set)
+
+            first = None
+            if self.start is not None:
+                first = checked(instance, self.start, completed if problem.complete else None)[0]
+            elif values:
                 try:
-                    first = problem.complete(instance, {"values": values}, seconds, stop.is_set)
+                    first = completed({"values": values})
                 except InvalidSolution as error:
                     notes.append(f"the model's values are no warm start: {error}")
             guest = self.heuristic and Guest(self.heuristic, problem, instance, settings.seed)

@@ -283,3 +283,10 @@ def test_lns_says_so_when_the_model_cannot_be_built(monkeypatch):
     monkeypatch.setitem(PROBLEMS["mincostsat"].formulations, "covering", broken)
     result = preheat.solve(preheat.MinCostSat.from_clauses([[1]]), "lns", 60, threads=1)
     assert result.status == "unknown" and "ZeroDivisionError" in result.details["notes"][0]
+
+
+def test_a_partial_start_file_is_completed_and_an_impossible_one_refused(write):
+    instance = program([1, 2, 3], [(2, [1, 1, 1], 2)])
+    assert preheat.solve(instance, "exact", start=write("x2 1\n")).trace[0].objective == 4
+    with pytest.raises(preheat.InvalidSolution, match="row r0 is 0"):
+        preheat.solve(instance, start=write("x1 0\nx2 0\n"))
