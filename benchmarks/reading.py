@@ -125,7 +125,7 @@ def workbook(n: int) -> bytes:
 
 
 def dot_graph(n: int) -> str:
-    return lines("digraph {\n", n, lambda _: f"{picks(2, n // 3, ' -> ')} [label=edge]", "}\n")
+    return lines("digraph {\n", n, lambda _: f"{picks(2, n // 3, ' -> ')} [label=link]", "}\n")
 
 
 def graphml(n: int) -> str:
