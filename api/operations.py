@@ -49,7 +49,7 @@ def solve(
     stop: threading.Event | None = None,
     heuristic: "Proposer | None" = None,
 ) -> Result:
-    """The best checked solution within `time_limit` seconds (10 by default), with its gap.
+    """The best checked solution within `time_limit` seconds (for most problems 10), with its gap.
 
     `instance` may be a linear Pyomo model, whose values start the run and are then replaced.
     `method` joins a mode, a solver, a heuristic and a formulation with colons. `start` is a

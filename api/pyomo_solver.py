@@ -1,8 +1,7 @@
 """What `SolverFactory("preheat")` returns. Pyomo is half imported when this module is."""
 
 import math
-import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
 from preheat.bridge import machine
@@ -75,7 +74,7 @@ class PyomoSolver:
         def show(progress: Progress) -> None:
             if shown != (figures := [progress.objective, progress.bound]):
                 shown[:] = figures
-                print(progress_line(progress), file=sys.stdout)
+                print(progress_line(progress))
 
         request = Request(params=params, progress=show if tee else None, **arguments)
         own, result = request.solve_model(model)
@@ -86,7 +85,7 @@ class PyomoSolver:
         if result.solution is not None and load_solutions:
             own.load(result.solution)
         elif result.solution is not None:
-            _attach_solution(results, result, own.variables)
+            _attach_solution(results, result, own.named())
         return results
 
 
@@ -102,10 +101,8 @@ def _results(result: Result) -> Any:
     solver.status = TerminationCondition.to_solver_status(ending)
     solver.termination_message = "; ".join([result.stop_reason, *result.details["notes"]])
     low, high = (result.bound, result.objective)[:: 1 if result.sense == "min" else -1]
-    problem.name, problem.sense = (
-        result.instance["name"],
-        minimize if result.sense == "min" else maximize,
-    )
+    problem.name = result.instance["name"]
+    problem.sense = minimize if result.sense == "min" else maximize
     problem.lower_bound = -math.inf if low is None else low
     problem.upper_bound = math.inf if high is None else high
     problem.number_of_variables = result.details["variables"]
@@ -114,7 +111,7 @@ def _results(result: Result) -> Any:
     return results
 
 
-def _attach_solution(results: Any, result: Result, variables: list[Any]) -> None:
+def _attach_solution(results: Any, result: Result, named: Iterable[tuple[str, Any]]) -> None:
     """In the form that `model.solutions.load_from(results)` takes."""
     from pyomo.core.expr.symbol_map import SymbolMap
     from pyomo.opt import Solution, SolutionStatus
@@ -123,9 +120,7 @@ def _attach_solution(results: Any, result: Result, variables: list[Any]) -> None
     solution, results._smap = Solution(), SymbolMap()
     solution.gap = result.gap
     solution.status = SolutionStatus[result.status]
-    for variable in variables:
-        results._smap.addSymbol(variable, variable.name)
-        solution.variable[variable.name] = {
-            "Value": result.solution["values"].get(variable.name, 0)
-        }
+    for name, variable in named:
+        results._smap.addSymbol(variable, name)
+        solution.variable[name] = {"Value": result.solution["values"].get(name, 0)}
     results.solution.insert(solution)

@@ -2,6 +2,7 @@
 
 import queue
 import time
+from collections.abc import Callable
 from typing import Any
 
 from preheat.bridge import process
@@ -70,9 +71,11 @@ class Assistant:
         self._dead = True
 
 
-def to_end(slices: Slices[Any]) -> Any:
-    while True:
+def to_end(slices: Slices[Any], give_up: Callable[[], bool] = lambda: False) -> Any:
+    """What the work returns, or None if it was given up."""
+    while not give_up():
         try:
             next(slices)
         except StopIteration as end:
             return end.value
+    return None

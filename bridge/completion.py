@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from preheat.bridge.assistant import Assistant
+from preheat.bridge.assistant import Assistant, to_end
 from preheat.instances.base import Solution
 from preheat.instances.errors import InvalidSolution
 from preheat.instances.matrix import Vector
@@ -39,18 +39,17 @@ def complete(instance: Mip, proposal: Any, seconds: float, stopped: Callable[[],
                 lower=np.where(kept, np.maximum(matrix.lower, x), matrix.lower),
                 upper=np.where(kept, np.minimum(matrix.upper, x), matrix.upper),
             )
-            waiting = assistant.solve(
-                part, None, 0.5 * max(0.0, deadline - time.monotonic()), _NODES
+            allowed = 0.5 * max(0.0, deadline - time.monotonic())
+            answer = to_end(
+                assistant.solve(part, None, allowed, _NODES),
+                give_up=lambda: time.monotonic() >= deadline or stopped(),
             )
-            try:
-                while time.monotonic() < deadline and not stopped():
-                    next(waiting)
+            if answer is None:
                 break
-            except StopIteration as end:
-                if end.value.values is not None:
-                    return instance.solution(end.value.values)
-                if end.value.complete and not given.all():
-                    cause = "no feasible solution has these values"
+            if answer.values is not None:
+                return instance.solution(answer.values)
+            if answer.complete and not given.all():
+                cause = "no feasible solution has these values"
     finally:
         assistant.close()
     raise InvalidSolution(cause)

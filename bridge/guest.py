@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from preheat.bridge.clock import Clock
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.scoreboard import Scoreboard
 from preheat.instances.base import Instance, Solution
@@ -26,7 +25,7 @@ class Guest:
     instance: Instance
     seed: int
 
-    def __call__(self, board: Scoreboard, clock: Clock) -> None:
+    def __call__(self, board: Scoreboard) -> None:
         """It rests as long as it works, or its hold on the interpreter would starve the others."""
         name, generator = getattr(self.propose, "__name__", "own"), random.Random(self.seed)
         name, refused, began = "own" if name == "<lambda>" else name, False, time.monotonic()

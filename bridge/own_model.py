@@ -24,14 +24,14 @@ class OwnModel:
         """Once `give_up` says so, the instance is left empty, and `is_whole` false."""
         if not isinstance(model, BlockData) or not model.parent_component().is_constructed():
             raise InputError("expected a concrete Pyomo model; call create_instance() first")
-        self.variables: list[Any] = []
+        self._variables: list[Any] = []
         self._builder = builder = MipBuilder()
         self._columns: dict[int, int] = {}
         _refuse_other_kinds(model)
         with PauseGC():
             self.is_whole = not any(give_up() for _ in self._read(model))
         if not self.is_whole:
-            self.variables, builder = [], MipBuilder()
+            self._variables, builder = [], MipBuilder()
         self.instance = builder.finish("model" if model.name == "unknown" else model.name)
 
     def _read(self, model: Any) -> Iterator[object]:
@@ -41,16 +41,16 @@ class OwnModel:
 
     def start(self) -> dict[str, float]:
         """The values that are set, unless only fixed variables have one."""
-        valued = [(name, v) for name, v in self._named() if v.value is not None]
+        valued = [(name, v) for name, v in self.named() if v.value is not None]
         return {} if all(v.fixed for _, v in valued) else {name: v.value for name, v in valued}
 
     def load(self, solution: Solution) -> None:
-        for name, variable in self._named():
+        for name, variable in self.named():
             if not variable.fixed:
                 variable.set_value(solution["values"].get(name, 0), skip_validation=True)
 
-    def _named(self) -> Iterator[tuple[str, Any]]:
-        return zip(self.instance.columns, self.variables, strict=True)
+    def named(self) -> Iterator[tuple[str, Any]]:
+        return zip(self.instance.columns, self._variables, strict=True)
 
     def _column(self, variable: Any) -> int:
         if (column := self._columns.get(id(variable))) is not None:
@@ -63,7 +63,7 @@ class OwnModel:
         if not (variable.fixed or variable.is_integer() or variable.is_continuous()):
             raise InputError(f"the domain of {name} is neither an interval nor its integers")
         column = self._columns[id(variable)] = builder.column(name)
-        self.variables.append(variable)
+        self._variables.append(variable)
         try:
             lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds
         except ValueError as error:

@@ -61,13 +61,13 @@ class Race:
         start: Solution | None,
         progress: Callable[[Progress], None] | None,
         stop: threading.Event,
-        guest: Callable[[Scoreboard, Clock], None] | None = None,
+        guest: Callable[[Scoreboard], None] | None = None,
     ) -> Result:
         """A `guest` runs on a thread of its own, until the scoreboard is closed."""
         if start is not None:
             self._board.offer(start, "start")
         if guest:
-            threading.Thread(target=guest, args=(self._board, self._clock), daemon=True).start()
+            threading.Thread(target=guest, args=(self._board,), daemon=True).start()
         shown_at = 0.0
 
         def show(activity: str | None = None) -> None:

@@ -31,8 +31,9 @@ def in_whole_numbers(
     inexact = f"has a coefficient with more than {_PLACES} decimal places"
     refuse(places > _PLACES, rows, "row", inexact)
     fractions = np.array([0 if cost == int(cost) else cost for cost in matrix.cost], np.float64)
-    refuse(_places(fractions) > _PLACES, columns, "the objective, at", inexact)
-    scale, factors = 10 ** int(_places(fractions).max(initial=0)), 10.0**places
+    cost_places = _places(fractions)
+    refuse(cost_places > _PLACES, columns, "the objective, at", inexact)
+    scale, factors = 10 ** int(cost_places.max(initial=0)), 10.0**places
     whole = dataclasses.replace(
         matrix,
         cost=[int(c) * scale if c == int(c) else round(c * scale) for c in matrix.cost],
