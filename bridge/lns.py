@@ -57,6 +57,7 @@ class Lns:
         formulation: str,
         neighbourhoods: str,
         index: int = 0,
+        team: dict[str, Any] | None = None,
     ) -> None:
         self.details: dict[str, Any] = {"neighbourhoods": {}}
         self.failure: str | None = None
@@ -72,6 +73,9 @@ class Lns:
         self._best: Best | None = None
         self._waiting: Solution | None = None
         self._adopted: Solution | None = None
+        # Each thread keeps to itself where a run must repeat, or where it builds a model of its own.
+        shares = self._direct and budget.iterations is None
+        self._team = team if team is not None and shares else {}
         self._slices = self._run(seed, budget, index)
 
     def _run(self, seed: int, budget: Budget, index: int) -> Generator[int, None, None]:
@@ -86,7 +90,11 @@ class Lns:
         self._take_waiting()
         self._best.try_corners()
         yield 0
-        yield from _SEARCH(self._best, seed, index, self._names, self.details["neighbourhoods"])
+        record = self.details["neighbourhoods"]
+        for done in _SEARCH(self._best, seed, index, self._names, record, self._team):
+            paused_at = budget.elapsed()
+            yield done
+            self._best.paused_seconds += budget.elapsed() - paused_at
 
     def step(self, iterations: int) -> Step:
         try:
@@ -117,6 +125,7 @@ class Lns:
 
     def close(self) -> None:
         self._slices.close()  # or the search's arrays would wait for the garbage collector
+        self._team.clear()
         self._solver.close()
         if self._host:
             self._host.close()

@@ -38,6 +38,8 @@ class Heuristic:
             that formulation's name as `formulation`.
         numbered: Whether `start` also takes `index`, which counts the searches from 0, so that
             each can play another role.
+        teamed: Whether `start` also takes `team`, a dictionary that is the same for all searches
+            of a run, so that they can share their work.
     """
 
     summary: str
@@ -49,6 +51,7 @@ class Heuristic:
     single: bool = False
     on_model: bool = False
     numbered: bool = False
+    teamed: bool = False
 
 
 class Reduction(Search, Protocol):
@@ -137,6 +140,8 @@ class Attempt:
         spare: Whether it is dropped without a note if it cannot take the model.
         opening: If this is not 0, the solver runs before all others, for so many seconds only.
         yields_when_far: Whether it leaves more time to the others while the gap stays wide.
+        lead_in: The processor seconds that it is expected to need before it finds anything. Where
+            that is much of the run, it leaves its time to the heuristic, unless those ahead fail.
     """
 
     solver: str
@@ -146,6 +151,7 @@ class Attempt:
     spare: bool = False
     opening: float = 0.0
     yields_when_far: bool = False
+    lead_in: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -15,4 +15,5 @@ LNS = Heuristic(
     scheduled=True,
     on_model=True,
     numbered=True,
+    teamed=True,
 )

@@ -17,8 +17,9 @@ _OPENING_SECONDS = 0.03
 # The larger limit holds where floating point could prove nothing.
 _CELLS, _CELLS_IN_DOUBT = 300, 2_500
 _LARGE_LP = 20_000  # nonzeros
-_LARGE_MIP = 1_000_000  # nonzeros; each of CP-SAT's workers has its own copy of them
-_CPSAT_WORKERS = 8  # with fewer, it leaves out most of its heuristics
+# CP-SAT needs eight workers for all its searches. On a fraction of a core, four find as much.
+_CPSAT_WORKERS, _CPSAT_WORKERS_AS_RIVAL = 8, 4
+_CPSAT_SECONDS_A_NONZERO = 1.5e-5  # until its search is under way
 
 
 def attempts(instance: Mip, solver: str | None) -> list[Attempt]:
@@ -49,10 +50,11 @@ def _rivals(matrix: Matrix) -> list[Attempt]:
         if len(matrix.indices) < _LARGE_LP:
             return [Attempt("highs")]
         return [Attempt("highs", share=0.6), Attempt("highs", {"solver": "ipm"})]
-    workers = _CPSAT_WORKERS if len(matrix.indices) < _LARGE_MIP else _CPSAT_WORKERS // 2
+    options = {"num_workers": _CPSAT_WORKERS_AS_RIVAL, MAY_ROUND: True}
+    lead_in = _CPSAT_SECONDS_A_NONZERO * len(matrix.indices)
     return [
         Attempt("highs", share=0.85, yields_when_far=True),
-        Attempt("cpsat", {"num_workers": workers, MAY_ROUND: True}, spare=True),
+        Attempt("cpsat", options, spare=True, lead_in=lead_in),
     ]
 
 

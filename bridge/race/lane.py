@@ -21,6 +21,7 @@ class Claim:
     standing: float = 1.0  # its base weight, to which the schedule adds a bonus for recent gains
     proves: bool = False  # whether it aims at a proof, so that its standing fades without gains
     urgent: bool = False  # whether it is served first, whatever the others gain
+    held: int = 0  # threads that it should keep for a moment, since a pause would waste their work
 
 
 @dataclass

@@ -60,8 +60,8 @@ def allot(
 ) -> list[int]:
     """Return the number of threads for each lane.
 
-    Urgent claims are served first. Otherwise each thread goes to the lane whose recent use of
-    threads is lowest in relation to its weight.
+    Urgent claims are served first, and then held threads. Each other thread goes to the lane whose
+    recent use of threads is lowest in relation to its weight.
     """
     weights = [weight(*pair, horizon) for pair in zip(claims, records, strict=True)]
     given = [0] * len(claims)
@@ -69,9 +69,9 @@ def allot(
     def more(lane: int) -> int:
         return 1 if given[lane] else claims[lane].least
 
-    def turn(lane: int) -> tuple[bool, float]:
+    def turn(lane: int) -> tuple[bool, bool, float]:
         had = records[lane].lately + given[lane] * TURN_SECONDS
-        return not claims[lane].urgent, had / weights[lane]
+        return not claims[lane].urgent, given[lane] >= claims[lane].held, had / weights[lane]
 
     while able := [
         lane

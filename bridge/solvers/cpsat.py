@@ -5,7 +5,7 @@ import json
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,14 @@ import numpy as np
 # The layer below `cp_model`, which would spend over half a second on importing pandas.
 from ortools.sat.python import cp_model_helper as sat
 
-from preheat.bridge.solvers.interface import MAY_ROUND, Link, Outcome, Task, UnsupportedModel
+from preheat.bridge.solvers.interface import (
+    LIGHT_PRESOLVE,
+    MAY_ROUND,
+    Link,
+    Outcome,
+    Task,
+    UnsupportedModel,
+)
 from preheat.bridge.solvers.options import merge_into
 from preheat.bridge.solvers.whole_numbers import in_whole_numbers
 from preheat.instances.matrix import Matrix, Vector, dot
@@ -21,16 +28,7 @@ from preheat.instances.matrix import Matrix, Vector, dot
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
 _INFINITE = 2**62
 _FULL_TEAM = 8  # with this many workers, CP-SAT runs every kind of search that it has
-
-# Beside other lanes CP-SAT has a fraction of a core, and its full presolve would take most of a
-# short run.
-_SHORT_SECONDS = 30
-_LIGHT_PRESOLVE = {
-    "max_presolve_iterations": "1",
-    "cp_model_probing_level": "0",
-    "symmetry_level": "0",
-    "find_big_linear_overlap": "false",
-}
+_SHORT_SECONDS = 30  # for a run beside other lanes, where CP-SAT has a fraction of a core
 
 
 class _ScaledLink:
@@ -47,15 +45,10 @@ class _ScaledLink:
 def solve(task: Task, link: Link) -> Outcome:
     if task.matrix.has_impossible_limit:
         return Outcome.INFEASIBLE
-    options = dict(task.options)
-    may_round = options.pop(MAY_ROUND, False)
-    task = dataclasses.replace(task, options=options)
-    if may_round and task.seconds < _SHORT_SECONDS:
-        task = dataclasses.replace(task, user_options=_LIGHT_PRESOLVE | dict(task.user_options))
     try:
         matrix, scale = in_whole_numbers(dataclasses.replace(task.matrix, cost=task.cost))
     except UnsupportedModel:
-        if not may_round:
+        if not task.options.get(MAY_ROUND):
             raise
         from preheat.bridge.solvers.grid import solve_on_grid
 
@@ -205,7 +198,10 @@ def _parameters(task: Task, seconds: float) -> Any:
     parameters.random_seed = task.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0.0
-    options = " ".join(f"{name}: {json.dumps(value)}" for name, value in task.options.items())
+    own = dict(task.options)
+    if own.pop(MAY_ROUND, False) and task.seconds < _SHORT_SECONDS:
+        parameters.merge_text_format(_as_text(LIGHT_PRESOLVE))
+    options = _as_text(own)
     if task.threads >= _FULL_TEAM:  # Its own variety then has every kind of search.
         options = ""
     elif task.threads > 1 and options:
@@ -215,6 +211,10 @@ def _parameters(task: Task, seconds: float) -> Any:
         raise RuntimeError(f"CP-SAT rejects the options {options} {dict(task.user_options)}")
     parameters.log_search_progress, parameters.log_to_stdout = bool(task.log), False
     return parameters
+
+
+def _as_text(options: Mapping[str, object]) -> str:
+    return " ".join(f"{name}: {json.dumps(value)}" for name, value in options.items())
 
 
 def _solve_until_stopped(solver: Any, model: Any, link: Link) -> Any:

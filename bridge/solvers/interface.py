@@ -18,6 +18,13 @@ FRACTIONS = "fractions"
 _in_fractions = Late("preheat.bridge.solvers.rational.tree", "solve")
 # With this option, CP-SAT searches a rounded copy of a model that it cannot take exactly.
 MAY_ROUND = "may_round"
+# CP-SAT's options for a run so short that its full presolve would take most of it.
+LIGHT_PRESOLVE = {
+    "max_presolve_iterations": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "find_big_linear_overlap": False,
+}
 
 
 class Outcome(StrEnum):

@@ -9,7 +9,14 @@ import highspy
 import numpy as np
 
 from preheat.bridge.solvers.highs_model import load
-from preheat.bridge.solvers.interface import MAY_ROUND, Outcome, Task, UnsupportedModel, solve_with
+from preheat.bridge.solvers.interface import (
+    LIGHT_PRESOLVE,
+    MAY_ROUND,
+    Outcome,
+    Task,
+    UnsupportedModel,
+    solve_with,
+)
 from preheat.bridge.solvers.part import LastSolution
 from preheat.heuristics.mip.answer import Answer, Limit, Lp, Part
 from preheat.instances.matrix import Vector
@@ -19,18 +26,17 @@ _STATUS = highspy.HighsModelStatus
 _HIGHS_OPTIONS = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "presolve_rule_off": 2**14 + 2**15 + 2**16,  # sparsifying, probing and enumeration
+    "mip_pool_soft_limit": 1,  # cuts
+    "mip_lp_age_limit": 2,
     "mip_pscost_minreliable": 0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_rel_gap": 1e-6,
 }
-_CPSAT_OPTIONS = {
-    MAY_ROUND: True,
-    "linearization_level": 0,
-    "symmetry_level": 0,
-    "cp_model_probing_level": 0,
-    "max_presolve_iterations": 1,
-}
+_CPSAT_OPTIONS = {MAY_ROUND: True, "linearization_level": 0, **LIGHT_PRESOLVE}
 _CONFLICTS_A_NODE = 20
+_PIVOTS, _WARM_PIVOTS, _ENDLESS = "simplex_iteration_limit", 100, 2**31 - 1
 _WIDE = 25  # columns for each row
 
 
@@ -40,7 +46,9 @@ class _KeptLp:
     lower: Vector
     upper: Vector
     cost: Vector
+    presolves: bool
     root: Any = None  # the first optimal basis
+    cold_pivots: int = 0  # what the last solve without a basis took
 
 
 def answer(kept: dict[Any, Any], order: Part | Lp) -> Answer:
@@ -52,8 +60,7 @@ def answer(kept: dict[Any, Any], order: Part | Lp) -> Answer:
 def _run(highs: Any, limit: Limit, counted: str) -> None:
     # The limit applies to the time of all runs of this object together.
     highs.setOptionValue("time_limit", highs.getRunTime() + limit.seconds)
-    if limit.steps is not None:
-        highs.setOptionValue(counted, limit.steps)
+    highs.setOptionValue(counted, _ENDLESS if limit.steps is None else limit.steps)
     highs.run()
 
 
@@ -97,7 +104,7 @@ def _solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
         relaxed = dataclasses.replace(matrix, integer=np.zeros_like(matrix.integer))
         # A run that is stopped inside the presolved LP leaves no basis to go on from.
         highs = load(relaxed, cost, {"presolve": "off" if order.from_root else "on"})
-        kept[order.name] = _KeptLp(highs, matrix.lower, matrix.upper, cost)
+        kept[order.name] = _KeptLp(highs, matrix.lower, matrix.upper, cost, not order.from_root)
     if (lp := kept.get(order.name)) is None:
         return Answer(None, complete=False, failed=True)
     highs = lp.highs
@@ -113,7 +120,10 @@ def _solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
     wide = lp.root is None and order.from_root and len(cost) > _WIDE * highs.getNumRow()
     primal = wide or (len(priced) and not len(moved))
     highs.setOptionValue("simplex_strategy", 4 if primal else 1)
-    _run(highs, order.limit, "simplex_iteration_limit")
+    if lp.presolves:
+        _run_warm_or_cold(lp, order.limit)
+    else:
+        _run(highs, order.limit, _PIVOTS)
     if (status := highs.getModelStatus()) != _STATUS.kOptimal:
         return Answer(None, status == _STATUS.kInfeasible)
     solution = highs.getSolution()
@@ -121,3 +131,15 @@ def _solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
         return Answer(np.array(solution.col_value), True)
     lp.root = highs.getBasis()
     return Answer(np.array(solution.col_value), True, reduced_costs=np.array(solution.col_dual))
+
+
+def _run_warm_or_cold(lp: _KeptLp, limit: Limit) -> None:
+    """Go on from the last basis only briefly, since HiGHS does not presolve when it has one."""
+    highs = lp.highs
+    if highs.getBasis().valid:
+        _run(highs, Limit(limit.seconds, _WARM_PIVOTS + lp.cold_pivots // 4), _PIVOTS)
+        if highs.getModelStatus() != _STATUS.kIterationLimit:
+            return
+        highs.clearSolver()
+    _run(highs, limit, _PIVOTS)
+    lp.cold_pivots = max(0, highs.getInfo().simplex_iteration_count)

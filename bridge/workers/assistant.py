@@ -52,6 +52,7 @@ class Assistant:
         worker.send(order)
         self._awaited += 1
         began = self._now()
+        yield  # so that the race learns of the call before it may pause the worker
         while self._awaited:
             try:
                 reply = worker.inbox.get(timeout=_POLL_SECONDS)
@@ -70,10 +71,14 @@ class Assistant:
                 raise AssistantFailed(reply.reason)
         return reply.value if isinstance(reply, Reply) else None
 
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._worker and self._awaited)
+
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
         """Within this context, suspend the worker if it is busy, and stop its time running."""
-        worker, began = self._worker if self._awaited else None, time.monotonic()
+        worker, began = self._worker if self.is_busy else None, time.monotonic()
         if worker:
             worker.allow(0)
         try:
@@ -131,6 +136,11 @@ _threads = threading.local()
 def _of_this_thread() -> weakref.WeakSet[Assistant]:
     own: weakref.WeakSet[Assistant] = vars(_threads).setdefault("assistants", weakref.WeakSet())
     return own
+
+
+def awaits_reply() -> bool:
+    """Whether an assistant of the calling thread is at work."""
+    return any(assistant.is_busy for assistant in list(_of_this_thread()))
 
 
 @contextlib.contextmanager

@@ -19,6 +19,7 @@ class Best:
         self.x: Vector | None = None
         self.cost = math.inf
         self.proved = False
+        self.paused_seconds = 0.0  # between the slices of the search
 
     def offer(self, x: Vector) -> bool:
         """Keep a point if it is feasible and no worse, and return whether it was kept.
@@ -39,8 +40,9 @@ class Best:
             self.offer(np.clip(np.where(np.abs(corner) < 1e15, corner, 0), lower, upper))
 
     def clock(self) -> float:
-        """The seconds spent. Under an iteration limit it stands still, so that a run repeats."""
-        return self.budget.elapsed() if self.budget.iterations is None else 0.0
+        """The seconds worked. Under an iteration limit it stands still, so that a run repeats."""
+        is_timed = self.budget.iterations is None
+        return self.budget.elapsed() - self.paused_seconds if is_timed else 0.0
 
     def limit(self, seconds: float, steps_a_second: int) -> Limit:
         """The limit for a solver call of about so many seconds.

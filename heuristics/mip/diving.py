@@ -60,8 +60,8 @@ class Rens:
         builder, best = self._builder, self._best
         integers = best.integers[(domains.lower < domains.upper)[best.integers]]
         doubt = np.abs(x - np.round(x))[integers]
-        used = (x > domains.lower + (1e-6 if builder.relaxation.exact else 0.01))[integers]
-        prices = np.abs(builder.relaxation.reduced_costs[integers])
+        used = (x > domains.lower + (1e-6 if best.shared.guide.exact else 0.01))[integers]
+        prices = np.abs(best.shared.guide.reduced_costs[integers])
         firmness = np.lexsort((best.random.random(len(prices)), prices)).argsort() / (1 + len(used))
         keys = np.where(used, 1 + doubt, -firmness) + 0.1 * best.random.random(len(used))
         size = round(self._room * (10 + used.sum()))
@@ -86,11 +86,10 @@ class Diving:
         return not self._dives
 
     def __call__(self) -> Slices[None]:
-        builder, best, relaxation = self._builder, self._best, self._builder.relaxation
-        if not (yield from relaxation.solve_exactly()):
+        builder, best = self._builder, self._best
+        if (x := (yield from builder.relaxation.solve_exactly())) is None:
             return
-        assert relaxation.x is not None
-        x, domains = relaxation.x, builder.domains()
+        domains = builder.domains()
         if not self._dives:  # where integers only permit flows, rounding up is feasible at once
             yield from _round(builder, domains, x, np.ceil(x - 1e-6))
         rule, noise = _RULES[self._dives % len(_RULES)], min(0.3, 0.001 + 0.03 * self._dives)
@@ -144,6 +143,10 @@ class RoughDiving:
         self._builder, self._best, self._rens = builder, builder.best, Rens(builder)
         self._dives, self._seconds = 0, min(0.12, 0.001 + 4e-6 * builder.best.entries)
 
+    def promise(self) -> float:
+        """It matters most while the simplex method has not solved the LP."""
+        return 0.5 if self._best.shared.guide.exact else 2.0
+
     def __call__(self) -> Slices[None]:
         builder, best, form = self._builder, self._best, self._best.form
         x = yield from builder.relaxation.solve_roughly(self._seconds)
@@ -186,10 +189,9 @@ class Pumping:
 
     def __call__(self) -> Slices[None]:
         builder, best, form = self._builder, self._best, self._best.form
-        if not (yield from builder.relaxation.solve_exactly()):
+        if (root := (yield from builder.relaxation.solve_exactly())) is None:
             return
-        x = builder.relaxation.x if self._x is None else self._x
-        assert x is not None
+        x = root if self._x is None else self._x
         prices = form.cost * math.sqrt(len(best.integers)) / (np.linalg.norm(form.cost) or 1)
         began, last = best.original.clock(), None
         for _ in range(_PUMP_ROUNDS):

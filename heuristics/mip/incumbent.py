@@ -10,9 +10,9 @@ import numpy as np
 
 from preheat.heuristics.mip.answer import Answer, Part, Slices
 from preheat.heuristics.mip.best import NODES_A_SECOND, Best
-from preheat.heuristics.mip.form import Form, make_form, make_point
+from preheat.heuristics.mip.form import make_point
 from preheat.heuristics.mip.parts import part_of, with_followers
-from preheat.heuristics.mip.reduction import Reduction
+from preheat.heuristics.mip.shared import Shared
 from preheat.heuristics.primitives import Floats, Integers, random_stream
 from preheat.instances.matrix import Matrix
 
@@ -21,17 +21,16 @@ _RIVALS = 6  # good solutions that are kept beside the best, for crossover
 
 
 class Incumbent:
-    """The best solution as a point of the original model or, given one, of its reduction."""
+    """The best solution as a point of the shared model, which is by default the original."""
 
-    def __init__(self, best: Best, seed: int, reduction: Reduction | None = None) -> None:
-        self.original, self._reduction = best, reduction
-        self.matrix = reduction.matrix() if reduction else best.matrix
-        self.form: Form = make_form(self.matrix)
+    def __init__(self, best: Best, seed: int, shared: Shared | None = None) -> None:
+        self.original, self.shared = best, shared or Shared(best.matrix)
+        self.matrix, self.form = self.shared.matrix, self.shared.form
+        self._reduction = self.shared.reduction
         self.random, self.stream = np.random.default_rng(seed), random_stream(seed)
         self.x: Floats | None = None
         self.cost = math.inf
         self._seen: Floats | None = None  # the original's point that `x` stands for
-        self.rivals: list[tuple[float, Floats]] = []  # other good solutions, the cheapest first
         self.nearest: Floats | None = None  # a point that breaks few rows
         self.fewest_broken = math.inf
         form, self.entries = self.form, len(self.matrix.indices)
@@ -78,8 +77,8 @@ class Incumbent:
         self.x, self.cost, self._seen = x, float(self.form.cost @ x), self.original.x
 
     def _add_rival(self, cost: float, x: Floats) -> None:
-        others = [rival for rival in self.rivals if rival[0] != cost]
-        self.rivals = sorted([*others, (cost, x)], key=lambda rival: rival[0])[:_RIVALS]
+        others = [rival for rival in self.shared.rivals if rival[0] != cost]
+        self.shared.rivals = sorted([*others, (cost, x)], key=lambda rival: rival[0])[:_RIVALS]
 
     def solve(
         self, part: Matrix, start: Floats | None, seconds: float, cutoff: float, solver: str

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,43 +13,72 @@ from preheat.heuristics.mip.construction import Builder, Constructing
 from preheat.heuristics.mip.incumbent import Incumbent
 from preheat.heuristics.mip.reduction import Reduction
 from preheat.heuristics.mip.schedule import Method, Schedule
+from preheat.heuristics.mip.shared import Shared
 from preheat.heuristics.search import SLICE_WORK
 
 _ROLE = 4  # how many times its usual share a thread gives to the kind of method that it favours
 _TINY_MODEL, _ALONE_SECONDS = 2000, 0.05  # the first in nonzeros
+_PRESOLVED, _METHODS = "presolved", "methods"  # what a team holds
 _Outcome = TypeVar("_Outcome")
 
 
 def search(
-    original: Best, seed: int, index: int, names: list[str], record: dict[str, dict[str, int]]
+    original: Best,
+    seed: int,
+    index: int,
+    names: list[str],
+    record: dict[str, dict[str, int]],
+    team: dict[str, Any],
 ) -> Iterator[int]:
-    """Yields after each slice the number of attempts that it completed; ends at a proof."""
+    """Yields after each slice the number of attempts that it completed; ends at a proof.
+
+    All threads of a run get the same `team`, in which they leave their work for later ones.
+    """
+    if presolved := team.get(_PRESOLVED):
+        best = Incumbent(original, seed, presolved)
+    else:
+        best = yield from _open(original, seed, index, names, team)
+    methods = _methods(best, index, names)
+    if index == 0:
+        team[_METHODS] = methods
+    elif presolved:
+        _join(best, methods, team.get(_METHODS, []))
+    schedule = Schedule(methods)
+    while not original.proved:
+        best.catch_up()
+        method, before = schedule.choose(best.x is not None), best.cost
+        began, gain = original.clock(), 0.0
+        slices, ended = method.attempt(), False
+        while not ended:
+            cost = best.cost  # another thread's gain is not the method's doing
+            ended = next(slices, True) is True
+            gain += _gain(cost, best.cost)
+            yield int(ended)
+            best.catch_up()
+        seconds = original.clock() - began
+        schedule.learn(method, gain, seconds if original.budget.iterations is None else None)
+        if before < math.inf:
+            counts = record.setdefault(method.name, {"attempts": 0, "gains": 0})
+            counts["attempts"] += 1
+            counts["gains"] += gain > 0
+
+
+def _open(
+    original: Best, seed: int, index: int, names: list[str], team: dict[str, Any]
+) -> Generator[int, None, Incumbent]:
+    """Look for a quick solution or proof, and then go over to the presolved model."""
     best = Incumbent(original, seed)
     if best.entries <= _TINY_MODEL and "tight" in names and original.budget.iterations is None:
         yield from _uncounted(_search_alone(best))
     if not len(best.integers) or not len(best.leaders):
         yield from _uncounted(best.solve_whole(original.budget.seconds))
         yield 1
-    if not original.proved:
-        best = yield from _uncounted(_prepare(best, seed, index, names))
-    schedule = Schedule(_methods(best, index, names))
-    while not original.proved:
-        best.catch_up()
-        method, before = schedule.choose(best.x is not None), best.cost
-        seconds, gain = 0.0, 0.0
-        slices, ended = method.attempt(), False
-        while not ended:
-            # A pause between slices is not the method's doing, nor is another thread's gain.
-            began, cost = original.clock(), best.cost
-            ended = next(slices, True) is True
-            seconds, gain = seconds + original.clock() - began, gain + _gain(cost, best.cost)
-            yield int(ended)
-            best.catch_up()
-        schedule.learn(method, gain, seconds if original.budget.iterations is None else None)
-        if before < math.inf:
-            counts = record.setdefault(method.name, {"attempts": 0, "gains": 0})
-            counts["attempts"] += 1
-            counts["gains"] += gain > 0
+    if original.proved:
+        return best
+    if index == 0 and (best.x is None or "tight" in names):
+        yield from _uncounted(_search_briefly(best))
+    presolved = yield from _uncounted(_presolve(best, seed))
+    return Incumbent(original, seed, team.setdefault(_PRESOLVED, presolved))
 
 
 def _search_alone(best: Incumbent) -> Slices[None]:
@@ -61,24 +90,32 @@ def _search_alone(best: Incumbent) -> Slices[None]:
         yield from attempt()
 
 
-def _prepare(best: Incumbent, seed: int, index: int, names: list[str]) -> Slices[Incumbent]:
-    """Run a short local search for an early solution, and then go over to the presolved model."""
-    if index == 0 and (best.x is None or "tight" in names):
-        start = best.within_bounds(np.zeros(len(best.form.cost))) if best.x is None else best.x
-        x, broken = yield from local.improve(
-            best, start, min(SLICE_WORK, 1000 + 100 * best.entries)
-        )
-        if not broken:
-            best.offer(x)
-        yield
+def _search_briefly(best: Incumbent) -> Slices[None]:
+    start = best.within_bounds(np.zeros(len(best.form.cost))) if best.x is None else best.x
+    x, broken = yield from local.improve(best, start, min(SLICE_WORK, 1000 + 100 * best.entries))
+    if not broken:
+        best.offer(x)
+    yield
+
+
+def _presolve(best: Incumbent, seed: int) -> Slices[Shared]:
     reduction = Reduction(best.form)
     if not (yield from reduction.run()):
-        return best
+        return best.shared
     if not reduction.kept.any():
         best.offer(reduction.restore(np.zeros(0)))
-        return best
-    reduced = Incumbent(best.original, seed, reduction)
-    return reduced if len(reduced.integers) and len(reduced.leaders) else best
+        return best.shared
+    reduced = Incumbent(best.original, seed, Shared(reduction.matrix(), reduction))
+    return reduced.shared if len(reduced.integers) and len(reduced.leaders) else best.shared
+
+
+def _join(best: Incumbent, methods: list[Method], first: list[Method]) -> None:
+    """Start from the first thread's records, and leave the first solve of the LP to that thread."""
+    for own, known in zip(methods, first, strict=False):
+        own.seconds, own.rate, own.trust, own.hope = known.seconds, known.rate, known.trust, 1.0
+    for method in methods:
+        if method.name in ("dive", "pump"):
+            method.ready = lambda: best.shared.guide.exact
 
 
 def _methods(best: Incumbent, index: int, names: list[str]) -> list[Method]:
@@ -97,16 +134,18 @@ def _methods(best: Incumbent, index: int, names: list[str]) -> list[Method]:
 def _own_methods(builder: Builder) -> list[Method]:
     """The methods that work in this process, and use a solver only to complete a point."""
     best, construct = builder.best, Constructing(builder)
+    later = min(0.15, 0.03 + 2e-6 * best.entries)  # the seconds of a whole attempt of local search
+    rough = diving.RoughDiving(builder)
     return [
         Method("construct", construct, 4, 0.7, 0.005, hope=8, on_trial=construct.on_trial),
         Method("tight", local.Tightening(best, local.BROAD), 2.5, 1, 0.03),
         Method("tight", local.Tightening(best, local.NARROW), 1.5, 1, 0.03),
         Method("tight", local.Tightening(best, local.FORGETFUL), 2, 0.2, 0.03),
-        Method("restart", local.Restarting(best, local.FORGETFUL), 0.5, 0.4, 0.03),
-        Method("restart", local.Restarting(best, local.NARROW), 0.5, 0.4, 0.03),
+        Method("restart", local.Restarting(best, local.FORGETFUL), 0.5, 0.4, later),
+        Method("restart", local.Restarting(best, local.NARROW), 0.5, 0.4, later),
         Method("jump", local.Jumping(best), 0.3, 0.5, 0.02),
         Method("anneal", local.Annealing(best), 0, 0.4, 0.03),
-        Method("gradient", diving.RoughDiving(builder), 1, 0.8, 0.25, hope=4),
+        Method("gradient", rough, 1, 0.8, 0.25, hope=4, promise=rough.promise),
     ]
 
 

@@ -57,7 +57,7 @@ class Tightening:
 
     def __init__(self, best: Incumbent, style: Style) -> None:
         self._best, self._style = best, style
-        self._work = min(_LONGEST_ATTEMPT, 20_000 + 200 * best.entries)
+        self._work = min(_LONGEST_ATTEMPT // 2, 20_000 + 200 * best.entries)
         self._tight: Tight | None = None
         self._idle, self._patience = 0, 4  # in attempts
 

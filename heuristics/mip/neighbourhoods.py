@@ -12,33 +12,10 @@ from preheat.heuristics.mip.form import make_point
 from preheat.heuristics.mip.incumbent import Incumbent
 from preheat.heuristics.mip.neighbours import neighbours
 from preheat.heuristics.mip.parts import near, spans
+from preheat.heuristics.mip.size import PART_SECONDS, Size
 from preheat.heuristics.primitives import Bools, Floats, Integers
 
-_PART_SECONDS = 0.2  # for a neighbourhood, at first
 _PART_ENTRIES = 4000  # about so many nonzeros are in the columns of a first neighbourhood
-
-
-class _Size:
-    """A neighbourhood's size and time limit, adapted so that the solver can just finish it."""
-
-    def __init__(self, first: float) -> None:
-        self._size, self.seconds = max(4.0, first), _PART_SECONDS
-        self._ever_solved = False
-
-    def of(self, available: int) -> int:
-        self._size = min(self._size, max(4, available))
-        return min(round(self._size), available)
-
-    def learn(self, solved: bool, gained: bool, seconds: float) -> None:
-        self._ever_solved |= solved
-        if solved and seconds < 0.15 * self.seconds:
-            self._size *= 1.9
-        elif solved:
-            self._size *= 1.1 if gained or seconds > 0.5 * self.seconds else 1.35
-        else:
-            shrinkage = 1.2 if gained else 1.5 if self._ever_solved else 2.2
-            self._size = max(4.0, self._size / shrinkage)
-            self.seconds *= 1.0 if gained else 1.15
 
 
 class Neighbourhood:
@@ -47,7 +24,8 @@ class Neighbourhood:
     ) -> None:
         self._best, self._choose, self._solver = best, choose, solver
         entries = int(np.diff(best.form.column_starts)[best.leaders].sum())
-        self._size = _Size(len(best.leaders) * min(0.3, _PART_ENTRIES / (1 + entries)))
+        first = Size(len(best.leaders) * min(0.3, _PART_ENTRIES / (1 + entries)))
+        self._size = best.shared.sizes.setdefault((choose.__name__, solver), first)
 
     def __call__(self) -> Slices[None]:
         best, before, size = self._best, self._best.cost, self._size
@@ -91,7 +69,7 @@ class Choices:
     def rins(self, x: Floats, size: int) -> Slices[Integers]:
         """Choose where the LP's solution differs from x, and then by the lowest reduced costs."""
         guide = yield from self._relaxation.any_solution()
-        prices = np.abs(self._relaxation.reduced_costs[self._best.leaders])
+        prices = np.abs(self._best.shared.guide.reduced_costs[self._best.leaders])
         noisy = prices * self._best.random.uniform(0.3, 1, len(prices))
         ranks = np.lexsort((self._best.random.random(len(prices)), noisy)).argsort()
         return self._differing(x, guide, size, ranks / len(ranks))
@@ -99,9 +77,9 @@ class Choices:
     def crossover(self, x: Floats, size: int) -> Slices[Integers]:
         """Choose the variables in which another good solution differs from x."""
         best = self._best
-        if not best.rivals:
+        if not (rivals := best.shared.rivals):
             return (yield from self.random(x, size))
-        rival = best.rivals[int(len(best.rivals) * best.random.random() ** 2)][1]
+        rival = rivals[int(len(rivals) * best.random.random() ** 2)][1]
         return self._differing(x, rival, size, best.random.random(len(best.leaders)))
 
     def _differing(self, x: Floats, guide: Floats, size: int, ranks: Floats) -> Integers:
@@ -129,7 +107,7 @@ def _replacements(builder: Builder, x: Floats, ruined: Integers) -> Slices[Integ
     unused = np.flatnonzero(best.leading & form.integer & ~used)
     used[ruined] = False
     yield from builder.follow(domains, make_plan(np.flatnonzero(used), x, False))
-    prices = np.abs(builder.relaxation.reduced_costs[unused]) + 1e-9
+    prices = np.abs(best.shared.guide.reduced_costs[unused]) + 1e-9
     dearest = unused[np.argsort(-prices * best.random.random(len(unused)))]
     most = _rebuilt(len(ruined)) + int((form.follows & form.integer).sum())
     yield from builder.follow(domains, make_plan(dearest, x, False, most))
@@ -145,7 +123,8 @@ class Ruining:
 
     def __init__(self, builder: Builder, choices: Choices, solver: str) -> None:
         self._builder, self._best, self._choices = builder, builder.best, choices
-        self._size, self._solver = _Size(12), solver
+        self._size = self._best.shared.sizes.setdefault(("ruin", solver), Size(12))
+        self._solver = solver
 
     def __call__(self) -> Slices[None]:
         builder, best, size = self._builder, self._best, self._size
@@ -174,7 +153,7 @@ class LocalBranching:
         best, before = self._best, self._best.cost
         assert best.x is not None
         part = near(best.matrix, best.x, self._radius)
-        answer = yield from best.solve(part, best.x, 2 * _PART_SECONDS, math.inf, "highs")
+        answer = yield from best.solve(part, best.x, 2 * PART_SECONDS, math.inf, "highs")
         if answer.values is not None:
             best.offer(answer.values)
         if best.cost >= before:
@@ -190,7 +169,7 @@ class Mending:
 
     def __init__(self, builder: Builder, solver: str) -> None:
         self._builder, self._best, self._solver = builder, builder.best, solver
-        self._sizes, self._seconds, self._calls = [20.0, 200.0], 1.5 * _PART_SECONDS, 0
+        self._sizes, self._seconds, self._calls = [20.0, 200.0], 1.5 * PART_SECONDS, 0
         self._given_up: Floats | None = None
 
     def ready(self) -> bool:
@@ -226,7 +205,7 @@ class Whole:
     """Gives the solver the whole model, each time for twice as long. This can end in a proof."""
 
     def __init__(self, best: Incumbent) -> None:
-        self._best, self._seconds = best, _PART_SECONDS
+        self._best, self._seconds = best, PART_SECONDS
 
     def __call__(self) -> Slices[bool]:
         self._seconds *= 2

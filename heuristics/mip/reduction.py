@@ -12,7 +12,7 @@ from preheat.heuristics.mip.answer import Slices
 from preheat.heuristics.mip.domains import propagate, start_domains
 from preheat.heuristics.mip.form import Form
 from preheat.heuristics.mip.parts import spans
-from preheat.heuristics.mip.switches import LARGEST_BOUND, switched
+from preheat.heuristics.mip.switches import LARGEST_BOUND, locks, switched
 from preheat.heuristics.primitives import Bools, Floats, Integers
 from preheat.instances.matrix import Matrix
 
@@ -124,15 +124,10 @@ class Reduction:
         """Remove fixed variables, and those that neither a row nor the cost keeps from a bound."""
         rows, columns, values, count = self._rows, self._columns, self._values, len(self._cost)
         capped, floored = np.isfinite(self._row_upper)[rows], np.isfinite(self._row_lower)[rows]
-        for sign, bound in ((1, self._lower), (-1, self._upper)):
-            locks = np.bincount(columns, np.where(sign * values > 0, floored, capped), count)
-            loose = (
-                self.kept
-                & (locks == 0)
-                & (sign * self._cost >= 0)
-                & (np.abs(bound) < LARGEST_BOUND)
-            )
-            loose &= self._lower <= self._upper
+        up, down = locks(columns, values, floored, capped, count)
+        for sign, bound, held in ((1, self._lower, down), (-1, self._upper, up)):
+            loose = self.kept & (held == 0) & (sign * self._cost >= 0)
+            loose &= (np.abs(bound) < LARGEST_BOUND) & (self._lower <= self._upper)
             self._lower[loose] = self._upper[loose] = bound[loose]
         fixed = self._lower == self._upper
         shift = self._by_row(values * np.where(fixed, self._lower, 0)[columns])

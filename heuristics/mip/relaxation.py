@@ -9,6 +9,7 @@ from preheat.heuristics.mip.answer import Answer, Lp, Slices
 from preheat.heuristics.mip.best import PIVOTS_A_SECOND
 from preheat.heuristics.mip.gradient import Gradient
 from preheat.heuristics.mip.incumbent import Incumbent
+from preheat.heuristics.mip.shared import Guide
 from preheat.heuristics.primitives import Floats
 
 WORK_A_SECOND = 2e8  # of the gradient method
@@ -34,33 +35,30 @@ class KeptLp:
 
 
 class Relaxation:
-    """Holds the LP's solution `x`: the simplex method's, or until then the gradient method's."""
+    """Solves the LP, and keeps the best solution so far as the guide of all threads."""
 
     def __init__(self, best: Incumbent) -> None:
         self._best = best
-        self.x: Floats | None = None
-        self.reduced_costs = np.zeros(len(best.form.cost))
-        self.exact = False
+        self._root: Floats | None = None  # set once this thread's own simplex has an optimal basis
         self.simplex, self._completion = KeptLp(best, "relaxation"), KeptLp(best, "completion")
-        self._simplex_seconds, self._completion_seconds = 0.25, 0.5
+        self._simplex_seconds, self._completion_seconds = 0.35, 0.5
         self._rough: tuple[Floats, Floats, float] | None = None
 
     @cached_property
     def gradient(self) -> Gradient:
         return Gradient(self._best.form)
 
-    def solve_exactly(self) -> Slices[bool]:
-        """Go on with the simplex method, each time for longer. Returns whether it has ended."""
+    def solve_exactly(self) -> Slices[Floats | None]:
+        """Go on with the simplex method, each time for longer. Returns its solution if it ends."""
         best, form = self._best, self._best.form
-        if not self.exact and best.entries <= _LARGEST_SIMPLEX:
+        if self._root is None and best.entries <= _LARGEST_SIMPLEX:
             limits = form.lower, form.upper, form.cost, self._simplex_seconds
             answer = yield from self.simplex.solve(*limits, from_root=True)
-            self._simplex_seconds *= 1.4
-            if answer.values is not None:
-                self.x, self.exact = best.within_bounds(answer.values), True
-            if answer.reduced_costs is not None:
-                self.reduced_costs = answer.reduced_costs
-        return self.exact
+            self._simplex_seconds *= 1.6
+            if answer.values is not None and answer.reduced_costs is not None:
+                self._root = best.within_bounds(answer.values)
+                best.shared.guide = Guide(self._root, answer.reduced_costs, exact=True)
+        return self._root
 
     def solve_roughly(self, seconds: float) -> Slices[Floats]:
         """Go on with the gradient method from where the last call left it, whatever dives did."""
@@ -69,12 +67,13 @@ class Relaxation:
             gradient.x, gradient.y, gradient.balance = self._rough
         x = yield from gradient.solve(form.lower, form.upper, form.cost, seconds * WORK_A_SECOND)
         self._rough = gradient.x, gradient.y, gradient.balance
-        if not self.exact:
-            self.x, self.reduced_costs = x, gradient.reduced_costs()
+        if not self._best.shared.guide.exact:
+            self._best.shared.guide = Guide(x, gradient.reduced_costs(), exact=False)
         return x
 
     def any_solution(self) -> Slices[Floats]:
-        return (yield from self.solve_roughly(0.1)) if self.x is None else self.x
+        x = self._best.shared.guide.x
+        return (yield from self.solve_roughly(0.1)) if x is None else x
 
     def complete(self, x: Floats) -> Slices[Floats | None]:
         """The best values of the continuous variables beside these integers, if there are any."""

@@ -22,6 +22,7 @@ class Method:
     improving: float  # its share afterwards, without any bonus for gains
     seconds: float  # that its next attempt is expected to take
     ready: Callable[[], bool] = lambda: True
+    promise: Callable[[], float] = lambda: 1.0  # multiplies its share
     hope: float = 1.0  # multiplies its share until it has had a fair trial
     on_trial: Callable[[], bool] = lambda: False  # whether its trial needs further attempts
     rate: float = 0.0  # the share of the cost that it has lately saved in a second
@@ -42,7 +43,7 @@ class Schedule:
         leading = max(_NOTABLE / (0.1 + self._spent), *(method.rate for method in self._methods))
         turns = []
         for method in self._methods:
-            share = method.improving if solved else method.finding
+            share = (method.improving if solved else method.finding) * method.promise()
             share *= method.hope if solved else math.sqrt(method.hope)
             share *= 1 + _FAVOUR * method.trust * math.sqrt(method.rate / leading)
             if share and method.ready():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from preheat.heuristics.mip.form import Form
-from preheat.heuristics.primitives import Bools, Floats, Integers
+from preheat.heuristics.primitives import Bools, Floats, Indices, Integers
 
 LARGEST_BOUND = 1e7  # presolve moves no variable to a bound that is farther from 0
 
@@ -48,7 +48,9 @@ def switched(form: Form, lower: Floats, upper: Floats) -> Switched:
     spare = room[rows] - reach[switch]  # what the row has left while its switch is at `top`
     held = (spare >= 0) & np.where(integer, spare < np.abs(values) - 1e-6, spare == 0)
 
-    loose = (_locks(form, rows, values > 0) == 1) & (values * form.cost[columns] <= 0)
+    up, down = locks(columns, form.row_values, floored[rows], capped[rows], len(form.cost))
+    loose = np.where(values > 0, up[columns], down[columns]) == 1
+    loose &= values * form.cost[columns] <= 0
     found = np.flatnonzero((switch >= 0) & (switch != np.arange(len(rows))) & held & loose)
     found = found[(reach[found] > 0) & ~np.isin(columns[found], columns[switch[found]])]
     found = found[np.unique(columns[found], return_index=True)[1]]
@@ -57,10 +59,12 @@ def switched(form: Form, lower: Floats, upper: Floats) -> Switched:
     return Switched(columns[found], columns[own], base[found] - rates * top[own], rates)
 
 
-def _locks(form: Form, rows: Integers, rising: Bools) -> Floats:
-    """For each entry, how many rows may break if its variable rises, or else if it falls."""
-    capped, floored = np.isfinite(form.row_upper)[rows], np.isfinite(form.row_lower)[rows]
-    columns, count = form.row_columns, len(form.cost)
-    up, down = np.where(form.row_values > 0, (capped, floored), (floored, capped))
-    locks = np.bincount(columns, up, count), np.bincount(columns, down, count)
-    return np.where(rising, locks[0][columns], locks[1][columns])
+def locks(
+    columns: Indices, values: Floats, floored: Bools, capped: Bools, count: int
+) -> tuple[Integers, Integers]:
+    """For each of `count` variables, how many rows may break if it rises, and if it falls.
+
+    The arrays are by entry; `floored` and `capped` say which sides the entry's row has.
+    """
+    up, down = np.where(values > 0, (capped, floored), (floored, capped))
+    return np.bincount(columns[up], minlength=count), np.bincount(columns[down], minlength=count)

@@ -29,7 +29,9 @@ def shares(claims, threads, gaining=(), seconds=10, horizon=10, side="solutions"
 
 
 claims = st.builds(
-    Claim, st.integers(0, 9), st.integers(1, 4), st.floats(0.1, 20), st.booleans(), st.booleans()
+    Claim,
+    *(st.integers(0, 9), st.integers(1, 4), st.floats(0.1, 20)),
+    *(st.booleans(), st.booleans(), st.integers(0, 3)),
 )
 records = st.builds(Record, *[st.floats(0, 1e4)] * 3)
 
@@ -72,6 +74,39 @@ def test_an_urgent_lane_is_served_first():
     assert shares([SEARCH, Claim(2, standing=0.1, urgent=True)], 3, gaining=[0]) == [1, 2]
 
 
+def test_a_held_thread_goes_to_no_other_lane_but_an_urgent_one():
+    holding = Claim(2, standing=0.1, held=1)
+    assert shares([SEARCH, holding], 2, gaining=[0]) == [1, 1]
+    assert shares([Claim(2, urgent=True), holding], 2) == [2, 0]
+
+
+@pytest.mark.parametrize(
+    ("limit", "heuristic", "stage", "starts"),
+    [
+        (10, "lns", "solving", False),
+        (60, "lns", "solving", True),
+        (10, None, "solving", True),
+        (10, "lns", "ended", True),
+    ],
+)
+def test_a_solver_too_slow_for_the_run_waits_as_a_spare(limit, heuristic, stage, starts):
+    method = SimpleNamespace(heuristic=heuristic)
+    run = SimpleNamespace(
+        clock=SimpleNamespace(elapsed=iter([0, *[1] * 9]).__next__),
+        board=SimpleNamespace(objective=None, bound=None),
+        settings=SimpleNamespace(threads=2, given=(), time_limit=limit, method=method),
+    )
+    first = made_up_lane(Attempt("highs", share=0.85), stage)
+    second = made_up_lane(Attempt("cpsat", lead_in=5), "waiting")
+    assert bool(Rival(run, second, [first], 0).state().claim.most) == starts
+
+
+def made_up_lane(attempt, stage):
+    lane = SimpleNamespace(gains=Gains(), stage=stage, beyond_help=False, ending=None)
+    lane.terms, lane.state = Terms(attempt, 1, 1), lambda: State(True, SOLVER)
+    return lane
+
+
 def claim_of_highs(seconds, bound):
     """What HiGHS claims on a MIP whose best solution costs 100."""
     run = SimpleNamespace(
@@ -79,10 +114,7 @@ def claim_of_highs(seconds, bound):
         board=SimpleNamespace(best=True, objective=100, bound=bound),
         settings=SimpleNamespace(threads=2, given=()),
     )
-    terms = Terms(Attempt("highs", share=0.85, yields_when_far=True), 1, 1)
-    lane = SimpleNamespace(
-        gains=Gains(), stage="solving", terms=terms, state=lambda: State(True, SOLVER)
-    )
+    lane = made_up_lane(Attempt("highs", share=0.85, yields_when_far=True), "solving")
     return Rival(run, lane, [], 0).state().claim
 
 

@@ -1,4 +1,5 @@
 import dataclasses
+import itertools
 import math
 
 import numpy as np
@@ -13,7 +14,7 @@ from preheat.bridge.solvers.part import solve_part
 from preheat.bridge.workers.assistant import to_end
 from preheat.heuristics.mip import diving, local
 from preheat.heuristics.mip.anneal import run_walk, start_walk
-from preheat.heuristics.mip.answer import Answer
+from preheat.heuristics.mip.answer import Answer, Limit, Lp
 from preheat.heuristics.mip.best import Best
 from preheat.heuristics.mip.construction import Builder, Constructing
 from preheat.heuristics.mip.domains import FREE
@@ -255,9 +256,44 @@ def test_the_schedule_favours_the_method_that_gains_and_starves_none():
 @given(programs() | planted(), st.integers(0, 2))
 def test_the_search_ends_in_a_proof_of_the_optimum(instance, index):
     best = Best(instance.matrix, BUDGET, InProcess())
-    for _ in search(best, 0, index, list(NEIGHBOURHOODS), {}):
+    for _ in search(best, 0, index, list(NEIGHBOURHOODS), {}, {}):
         pass
     assert objective(instance, best) == pytest.approx(optimum(instance), abs=1e-4)
+
+
+@settings(max_examples=40)
+@given(programs() | planted())
+def test_a_thread_that_joins_late_also_ends_in_a_proof_of_the_optimum(instance):
+    first, late = (Best(instance.matrix, BUDGET, InProcess()) for _ in range(2))
+    team = {}
+    for _ in itertools.islice(search(first, 0, 0, list(NEIGHBOURHOODS), {}, team), 60):
+        pass
+    for _ in search(late, 1, 1, list(NEIGHBOURHOODS), {}, team):
+        pass
+    assert objective(instance, late) == pytest.approx(optimum(instance), abs=1e-4)
+
+
+def test_a_late_thread_repeats_neither_presolve_nor_the_first_lp(monkeypatch):
+    matrix, team, names = assignment().matrix, {}, ["dive", "rins"]
+    opening = search(Best(matrix, BUDGET, Doubting()), 0, 0, names, {}, team)
+    while not team:
+        next(opening)
+    monkeypatch.delattr(Reduction, "run")
+    late, record = Best(matrix, BUDGET, solver := Doubting()), {}
+    for _ in itertools.islice(search(late, 1, 1, names, record, team), 100):
+        pass
+    assert record["rins"]["attempts"] and "relaxation" not in solver.kept
+
+
+def test_a_kept_lp_is_solved_anew_when_its_last_basis_is_of_little_use():
+    from scipy.optimize import linear_sum_assignment
+
+    matrix, kept, random = assignment(80).matrix, {}, np.random.default_rng(0)
+    for sent in (matrix, None, None):
+        cost = random.random((80, 80))
+        order = Lp("lp", sent, matrix.lower, matrix.upper, cost.ravel(), Limit(60, None), False)
+        values = quick.answer(kept, order).values
+        assert cost.ravel() @ values == pytest.approx(cost[linear_sum_assignment(cost)].sum())
 
 
 class Doubting(InProcess):
@@ -287,7 +323,7 @@ def test_each_method_alone_solves_an_assignment(name):
     best, least = Best(instance.matrix, BUDGET, InProcess()), least_assignment(instance)
     best.offer(np.eye(6).ravel())
     assert best.cost > least
-    for done in search(best, 0, 0, [name], record):
+    for done in search(best, 0, 0, [name], record, {}):
         if best.cost == least or (attempts := attempts + done) > 30:
             break
     assert best.cost == least and set(record) <= {name}

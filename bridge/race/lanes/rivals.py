@@ -18,6 +18,7 @@ _NEAR, _STANDING_WHEN_NEAR = 0.15, 40.0  # a relative gap, and the standing with
 _FAR, _FAR_AFTER_SECONDS, _STANDING_WHEN_FAR = 0.3, 1.5, 4.5
 _FAR_WITHOUT_BOUND_SECONDS = 4.0  # longer, since the first LP often brings a good solution too
 _ANSWERING = 0.85  # a solver that answers only at its end is never paused after this share of time
+_LEAD_IN_SHARE = 0.11  # of the time on all threads, which is about what a second solver gets
 _HEAD_START_SECONDS = 0.2  # the first solver works alone, so an easy model starts one process only
 
 
@@ -43,7 +44,7 @@ class Rival:
         for lane in self._ahead:
             left *= 1 if lane.stage == "ended" else 1 - lane.terms.attempt.share
         too_early = now < self._begin or (left < 1 and now < self._joined + _HEAD_START_SECONDS)
-        if not state.busy or not left or too_early:
+        if not state.busy or not left or too_early or (left < 1 and self._is_too_slow()):
             return dataclasses.replace(state, claim=Claim())
         part = left * self._lane.terms.attempt.share
         # With a `solver_share`, each solver is sure of its threads for its part of that time.
@@ -78,6 +79,11 @@ class Rival:
         if gap is None and self._run.board.best:
             return now > _FAR_WITHOUT_BOUND_SECONDS
         return now > _FAR_AFTER_SECONDS and (gap is None or gap > _FAR)
+
+    def _is_too_slow(self) -> bool:
+        settings = self._run.settings
+        affordable = _LEAD_IN_SHARE * settings.time_limit * settings.threads
+        return bool(settings.method.heuristic) and self._lane.terms.attempt.lead_in > affordable
 
     def _is_pointless(self) -> bool:
         """Whether it has yet to start, and an earlier solver has run out of time or of memory."""

@@ -13,11 +13,16 @@ from preheat.bridge.problems.binding import Heuristic
 from preheat.bridge.race.lane import Claim, Gains, Lane, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import StopReason
-from preheat.bridge.workers.assistant import assistants_paused
+from preheat.bridge.workers.assistant import assistants_paused, awaits_reply
 from preheat.heuristics import stopping
 from preheat.heuristics.search import Budget, Closes, Fails, Named, Reports, Search, Step
 
-_STANDING = 1.5  # its weight in the schedule while it finds nothing better
+# Its weight in the schedule while it finds nothing better. Before a first solution it can show no
+# gains, so it stands higher then, unless it would take the only thread from a solver.
+_STANDING, _STANDING_WHILE_UNSOLVED = 1.5, 3.0
+# A solver's time limit runs on while it is paused. So a search keeps its thread during a call to a
+# solver, for so many seconds or, in a long run, for this share of the time so far.
+_HOLD_SECONDS, _HOLD_SHARE = 0.6, 0.05
 _SEARCH_PER_CHECK = 4  # a stream of improvements may spend a fifth of the time in the checker
 _SEARCH_PER_SLOW_CHECK = 20  # the same, for a problem that says that its check is slow
 # How long the end of a run waits for the last slices. After a proof they can bring nothing.
@@ -32,6 +37,7 @@ class _Member:
     may_work: threading.Event = dataclasses.field(default_factory=threading.Event)
     iterations: int = 0
     ending: StopReason | None = None
+    held_until: float = 0.0  # on the monotonic clock; 0 unless it is in a call to a solver
     gone: bool = False  # whether its thread has ended
 
 
@@ -45,6 +51,7 @@ class SearchLane:
         self._name = str(run.settings.method.heuristic)
         self._members: list[_Member] = []
         self._details: dict[str, Any] = {}
+        self._team: dict[str, Any] = {}
         self._error: BaseException | None = None
         # Time is kept back for a slow check, but a quarter of a short limit is always searched.
         problem, limit = run.problem, run.settings.time_limit
@@ -70,7 +77,10 @@ class SearchLane:
             most = 1
         # Compiling is off the clock, so the solvers need not pay for it with their threads.
         compiling = self._run.clock.compiling and bool(self._members)
-        claim = Claim(0 if compiling else most, standing=_STANDING)
+        held = sum(time.monotonic() < member.held_until for member in live)
+        is_unsolved = self._run.board.best is None and self._run.settings.threads > 1
+        standing = _STANDING_WHILE_UNSOLVED if is_unsolved else _STANDING
+        claim = Claim(0 if compiling else most, standing=standing, held=held)
         return State(True, claim, self._name if self.under_way else "")
 
     def advance(self, threads: int) -> Sequence[Lane]:
@@ -80,7 +90,8 @@ class SearchLane:
             self._members.append(member)
             member.may_work.set()
             threading.Thread(target=self._work, args=(len(live) - 1,), daemon=True).start()
-        for place, member in enumerate(live):
+        now = time.monotonic()
+        for place, member in enumerate(sorted(live, key=lambda member: now >= member.held_until)):
             if place < threads:
                 member.may_work.set()
             else:
@@ -130,6 +141,8 @@ class SearchLane:
             own["threads"] = settings.threads
         if heuristic.numbered:
             own["index"] = index
+        if heuristic.teamed:
+            own["team"] = self._team
         if heuristic.on_model:
             own["formulation"] = settings.method.formulation
         search = heuristic.start(self._run.instance, int(seed), **own)
@@ -166,7 +179,8 @@ class SearchLane:
                 break
             if not member.may_work.is_set():
                 with assistants_paused():
-                    member.may_work.wait()
+                    if not self._over.is_set():
+                        member.may_work.wait()
                 if self._over.is_set() and self.under_way:
                     return
             if (leader := board.best) and board.beats(leader.objective, step.best):
@@ -174,6 +188,7 @@ class SearchLane:
             step = search.step(allowance)
             member.iterations += step.iterations
             self.under_way = True
+            self._hold_during_calls(member)
         if isinstance(search, Fails) and search.failure:
             board.note(search.failure)
         if step.proved and step.best is None:
@@ -181,6 +196,17 @@ class SearchLane:
         elif step.proved and step.best is not None:
             board.offer_bound(step.best, self._name)
         member.ending = reason if allowance == 0 else StopReason.CONVERGED
+
+    def _hold_during_calls(self, member: _Member) -> None:
+        if not awaits_reply():
+            if member.held_until:
+                # Wait for the schedule's decision, or the next call would claim the thread again.
+                member.held_until = 0.0
+                member.may_work.clear()
+                self._run.news.set()
+        elif not member.held_until:
+            seconds = max(_HOLD_SECONDS, _HOLD_SHARE * self._run.clock.elapsed())
+            member.held_until = time.monotonic() + seconds
 
     def _rules(self) -> list[tuple[stopping.StoppingRule, StopReason]]:
         settings, params = self._run.settings, self._run.settings.params
