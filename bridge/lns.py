@@ -73,7 +73,7 @@ class Lns:
         self._best: Best | None = None
         self._waiting: Solution | None = None
         self._adopted: Solution | None = None
-        # Each thread keeps to itself where a run must repeat, or where it builds a model of its own.
+        # A thread keeps to itself where a run must repeat, or where it builds its own model.
         shares = self._direct and budget.iterations is None
         self._team = team if team is not None and shares else {}
         self._slices = self._run(seed, budget, index)
