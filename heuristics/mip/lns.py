@@ -18,6 +18,9 @@ from preheat.heuristics.search import SLICE_WORK
 
 _ROLE = 4  # how many times its usual share a thread gives to the kind of method that it favours
 _TINY_MODEL, _ALONE_SECONDS = 2000, 0.05  # the first in nonzeros
+# How much of its share a late thread gives to a method that needs the LP, until that is solved.
+# It is not 0, since the user may have allowed no other method.
+_WHILE_LP_IS_OPEN = 0.01
 _PRESOLVED, _METHODS = "presolved", "methods"  # what a team holds
 _Outcome = TypeVar("_Outcome")
 
@@ -115,7 +118,7 @@ def _join(best: Incumbent, methods: list[Method], first: list[Method]) -> None:
         own.seconds, own.rate, own.trust, own.hope = known.seconds, known.rate, known.trust, 1.0
     for method in methods:
         if method.name in ("dive", "pump"):
-            method.ready = lambda: best.shared.guide.exact
+            method.promise = lambda: 1.0 if best.shared.guide.exact else _WHILE_LP_IS_OPEN
 
 
 def _methods(best: Incumbent, index: int, names: list[str]) -> list[Method]:

@@ -273,16 +273,19 @@ def test_a_thread_that_joins_late_also_ends_in_a_proof_of_the_optimum(instance):
     assert objective(instance, late) == pytest.approx(optimum(instance), abs=1e-4)
 
 
-def test_a_late_thread_repeats_neither_presolve_nor_the_first_lp(monkeypatch):
-    matrix, team, names = assignment().matrix, {}, ["dive", "rins"]
+@pytest.mark.parametrize("names", [["pump", "rins"], ["pump"]])
+def test_a_late_thread_skips_presolve_and_the_lp_if_it_has_other_work(names, monkeypatch):
+    matrix, team = assignment().matrix, {}
     opening = search(Best(matrix, BUDGET, Doubting()), 0, 0, names, {}, team)
     while not team:
         next(opening)
     monkeypatch.delattr(Reduction, "run")
     late, record = Best(matrix, BUDGET, solver := Doubting()), {}
+    late.offer(np.eye(6).ravel())
     for _ in itertools.islice(search(late, 1, 1, names, record, team), 100):
         pass
-    assert record["rins"]["attempts"] and "relaxation" not in solver.kept
+    assert set(record) == {names[-1]}
+    assert ("relaxation" in solver.kept) == (names == ["pump"])
 
 
 def test_a_kept_lp_is_solved_anew_when_its_last_basis_is_of_little_use():
