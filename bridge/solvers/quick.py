@@ -36,7 +36,8 @@ _HIGHS_OPTIONS = {
 }
 _CPSAT_OPTIONS = {MAY_ROUND: True, "linearization_level": 0, **LIGHT_PRESOLVE}
 _CONFLICTS_A_NODE = 20
-_PIVOTS, _WARM_PIVOTS, _ENDLESS = "simplex_iteration_limit", 100, 2**31 - 1
+_PIVOTS, _ENDLESS = "simplex_iteration_limit", 2**31 - 1  # HiGHS's option, and its default
+_WARM_PIVOTS = 100  # at least so many are tried from an old basis
 _WIDE = 25  # columns for each row
 
 

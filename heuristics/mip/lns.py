@@ -137,15 +137,15 @@ def _methods(best: Incumbent, index: int, names: list[str]) -> list[Method]:
 def _own_methods(builder: Builder) -> list[Method]:
     """The methods that work in this process, and use a solver only to complete a point."""
     best, construct = builder.best, Constructing(builder)
-    later = min(0.15, 0.03 + 2e-6 * best.entries)  # the seconds of a whole attempt of local search
+    restart_seconds = min(0.15, 0.03 + 2e-6 * best.entries)
     rough = diving.RoughDiving(builder)
     return [
         Method("construct", construct, 4, 0.7, 0.005, hope=8, on_trial=construct.on_trial),
         Method("tight", local.Tightening(best, local.BROAD), 2.5, 1, 0.03),
         Method("tight", local.Tightening(best, local.NARROW), 1.5, 1, 0.03),
         Method("tight", local.Tightening(best, local.FORGETFUL), 2, 0.2, 0.03),
-        Method("restart", local.Restarting(best, local.FORGETFUL), 0.5, 0.4, later),
-        Method("restart", local.Restarting(best, local.NARROW), 0.5, 0.4, later),
+        Method("restart", local.Restarting(best, local.FORGETFUL), 0.5, 0.4, restart_seconds),
+        Method("restart", local.Restarting(best, local.NARROW), 0.5, 0.4, restart_seconds),
         Method("jump", local.Jumping(best), 0.3, 0.5, 0.02),
         Method("anneal", local.Annealing(best), 0, 0.4, 0.03),
         Method("gradient", rough, 1, 0.8, 0.25, hope=4, promise=rough.promise),
