@@ -209,6 +209,9 @@ def _parameters(task: Task, seconds: float) -> Any:
         options = f'extra_subsolvers: "chosen" subsolver_params {{ name: "chosen" {options} }}'
     if not (parameters.merge_text_format(options) and merge_into(parameters, task.user_options)):
         raise RuntimeError(f"CP-SAT rejects the options {options} {dict(task.user_options)}")
+    # This step of its presolve sums a row's coefficients in 32 bits, and then proves false optima
+    # and false infeasibility (google/or-tools issue 5293).
+    parameters.presolve_inclusion_work_limit = 0
     parameters.log_search_progress, parameters.log_to_stdout = bool(task.log), False
     return parameters
 

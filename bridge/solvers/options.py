@@ -18,7 +18,8 @@ OUR_NAMES = {
 _REFUSED = {
     "highs": r"objective_bound|solve_relaxation|infinite_\w+|(small|large)_matrix_value|user_\w+"
     r"|read_\w+|\w*_?debug_\w+|allow_unbounded_or_infeasible",
-    "cpsat": r"fix_variables_to_their_hinted_value|debug_\w+|catch_sigint_signal|subsolver_params",
+    "cpsat": r"fix_variables_to_their_hinted_value|debug_\w+|catch_sigint_signal|subsolver_params"
+    r"|presolve_inclusion_work_limit",
 }
 _TEXT = re.compile(r"[\w.+-]+")
 
