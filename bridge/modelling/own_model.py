@@ -15,6 +15,7 @@ from preheat.bridge.modelling.pyomo_models import ColdModel, is_pyomo_model
 from preheat.bridge.modelling.pyomo_parts import beside_zero, lone_disjuncts
 from preheat.instances.base import Solution
 from preheat.instances.errors import InputError
+from preheat.instances.mip.distinct import distinct
 from preheat.instances.mip.instance import INFINITY, MipBuilder
 
 
@@ -46,6 +47,9 @@ class OwnModel:
             self.is_whole = not any(give_up() for _ in self._read(model))
         if not self.is_whole:
             self._variables, self.constraints, builder = [], [], MipBuilder()
+        # Different indices may print alike, and a solution or a dual is found by its name.
+        builder.column_of = dict.fromkeys(distinct([v.name for v in self._variables]), 0)
+        builder.rows = distinct(builder.rows)
         self.instance = builder.finish("model" if model.name in (None, "unknown") else model.name)
 
     def _read(self, model: Any) -> Iterator[object]:
@@ -128,11 +132,9 @@ class OwnModel:
         builder, name = self._builder, variable.name
         if name is None:
             raise InputError("a variable is used that belongs to no block")
-        if name in builder.column_of:
-            raise InputError(f"two variables are called {name}; is one of another model?")
         if variable.fixed and variable.value is None:
             raise InputError(f"the variable {name} is fixed, but has no value")
-        column = self._columns[id(variable)] = builder.column(name)
+        column = self._columns[id(variable)] = builder.column(str(len(self._variables)))
         self._variables.append(variable)
         try:
             lower, upper = (variable.value,) * 2 if variable.fixed else variable.bounds

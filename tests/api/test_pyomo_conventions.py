@@ -155,3 +155,7 @@ def test_the_newer_interface_raises_as_configured():
         solver.solve(model)
     ending = solver.solve(model, load_solutions=False).termination_condition
     assert ending == TerminationCondition.provenInfeasible
+
+
+def test_indices_that_print_alike_keep_their_own_values_and_duals(script):
+    assert script("duals_of_rows_with_one_name.py") == ["optimal [2.0, 7.0]", "3.0"]
