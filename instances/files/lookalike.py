@@ -82,6 +82,11 @@ def _is_set_cover(rows: list[list[int]]) -> bool:
 
 
 _CLAUSE = r"(?:h|[0-9]+)(?: -?[1-9][0-9]*)+ 0\n"
+# Before ROWS, the name, the sense and the objective's name come in any order, among comments.
+_MPS_OPENING = (
+    r"(?:\*.*\n|name\b.*\n|obj(?:sense?|name)(?: |\t|\n(?:\*.*\n)*+).+\n)*+"
+    r"rows\n(?:\*.*\n)*+(?:[nleg]\s|columns\n)"
+)
 _ENDS = _has_columns(
     *("|".join(name for name in names if len(name) > 1) for names in (TAILS, HEADS))
 )
@@ -103,7 +108,7 @@ KINDS = (
     Kind("a TNTP network", "solve path", _has_lines("<number of nodes>"), "tree"),
     Kind("VRPLIB", "solve vrpsd", _has_lines(r"dimension\s?:", "capacity|[a-z_]+_section")),
     Kind("a TOML case", "solve topology", _has_lines(r"\[ ?domain ?\]")),
-    Kind("MPS", "solve mip", _opens(r"(name\b.*\n)?(objsense\s\w+\n)?rows\n[nleg]\s", "*")),
+    Kind("MPS", "solve mip", _opens(_MPS_OPENING, "*")),
     Kind("an LP file", "solve mip", _opens(r"(min|max)(imi[sz]e|imum)?\s", "\\")),
     _DOT,
     Kind("GraphML", "draw", _opens(r"(?=<)(?s:.*?)<graphml\b"), "path tree"),

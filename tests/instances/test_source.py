@@ -134,3 +134,19 @@ def test_every_public_file_looks_like_what_it_is(data):
             if file.is_file() and not {".md", ".csv", ".sol", ".co"} & set(file.suffixes):
                 wanted = "draw" if file.suffix == ".dot" else readers.get(folder.name, folder.name)
                 assert [kind.suits(wanted) for kind in kinds_of(file)[:1]] == [True], file
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [
+        "NAME a\n* turned into a minimisation\nROWS\n",
+        "* a\nNAME\nROWS\n* the objective\n",
+        "OBJSENSE\n* a\n MAX\nNAME a\nROWS\n",
+        "NAME a\nOBJSENS MAX\nOBJNAME\n cost\n* a\nROWS\n",
+        "OBJNAME cost\nOBJSENSE\tMAXIMIZE\nROWS\n",
+    ],
+)
+def test_mps_is_recognised_with_every_opening_that_is_read(write, opening):
+    path = write(opening + " N cost\nCOLUMNS\n x cost 1\nENDATA\n")
+    assert preheat.read("mip", path).columns == ["x"]
+    assert kinds_of(path)[0].name == "MPS"
