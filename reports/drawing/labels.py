@@ -12,6 +12,9 @@ from preheat.instances.drawing.text import Font, Line
 from preheat.reports.drawing import markup
 
 _DECORATIONS = {"u": "underline", "s": "line-through", "o": "overline"}
+# What fonts like Helvetica lack, apart from the scripts of East Asia.
+_BEYOND_HELVETICA = re.compile("[\u0530-\u1dff\u2150-\u2e7f\ufb13-\ufdff\U0001d400-\U0001faff]")
+_FALLBACK_SCALE = 0.88  # the fallback is broader than Helvetica, for which labels are measured
 
 
 class Typeface(NamedTuple):
@@ -19,7 +22,7 @@ class Typeface(NamedTuple):
 
     families: str = "Helvetica, Arial, 'Liberation Sans', sans-serif"
     monospaced: str = "monospace"
-    scale: float = 1.0  # below 1 where the font is broader than Helvetica
+    fallback: str = ""  # for symbols and further scripts, unless the viewer is left to choose
 
 
 def centred(centre: Point, width: float, height: float) -> Box:
@@ -81,19 +84,24 @@ def _text(line: Line, font: Font, x: float, y: float, face: Typeface) -> str:
         font = runs[0][1]
     elif runs:
         content = "".join(
-            f"<tspan {_font(own, face)}>{markup.escaped(text)}</tspan>" for text, own in runs
+            f"<tspan {_font(own, face, text)}>{markup.escaped(text)}</tspan>" for text, own in runs
         )
     place = f'x="{markup.number(x)}" y="{markup.number(y)}"'
     spaces = ' xml:space="preserve"' if re.search("^ |  ", line.text) or len(runs) > 1 else ""
-    return f'<text {place} text-anchor="{line.anchor}" {_font(font, face)}{spaces}>{content}</text>'
+    look = _font(font, face, line.text if len(runs) <= 1 else "")
+    return f'<text {place} text-anchor="{line.anchor}" {look}{spaces}>{content}</text>'
 
 
-def _font(font: Font, face: Typeface) -> str:
+def _font(font: Font, face: Typeface, text: str) -> str:
     shift = "sub" if "sub" in font.marks else "super" if "sup" in font.marks else ""
-    size = font.size * (0.75 if shift else 1) * (1 if font.is_monospaced else face.scale)
+    falls_back = face.fallback and not font.is_monospaced and _BEYOND_HELVETICA.search(text)
+    size = font.size * (0.75 if shift else 1) * (_FALLBACK_SCALE if falls_back else 1)
     look = f'font-size="{markup.number(size)}" {markup.paint("fill", font.colour)}'
     family = re.sub(r"(?i)[- ]?(bold|italic|oblique|roman$)|[^\w -]", "", font.family).strip()
-    if family:
+    if falls_back:
+        own = "" if re.fullmatch("(?i)|helvetica|arial", family) else f"'{family}', "
+        look += f' font-family="{own}{face.fallback}"'
+    elif family:
         others = face.monospaced if font.is_monospaced else face.families
         look += f" font-family=\"'{family}', {others}\""
     if "i" in font.marks or re.search("(?i)italic|oblique", font.family):

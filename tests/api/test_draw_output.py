@@ -4,6 +4,7 @@ import io
 import itertools
 import shutil
 import subprocess
+import warnings
 from collections import Counter
 from xml.etree import ElementTree
 
@@ -144,6 +145,24 @@ def test_png_and_pdf_hold_the_text(tmp_path):
     image = Image.open(io.BytesIO(layout.to_png())).convert("L")
     assert list(image.size) == [2 * side for side in fields(layout)["box"][2:]]
     assert image.getextrema() == (0, 255)
+
+
+@pytest.mark.parametrize("write", [preheat.Layout.to_png, preheat.Layout.to_pdf])
+def test_a_character_that_no_font_has_gives_a_warning(write):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        write(draw(['"é Привет\u00a0ελ" -> "שלום" -> "مرحبا" -> "→ ✓ □ e\u0301"']))
+    with pytest.warns(preheat.InputWarning, match=r"has \S \(U\+10ABCD\), so the P.. shows empty"):
+        write(draw(['"é \U0010abcd ✓"']))
+
+
+@pytest.mark.skipif(not shutil.which("fc-list"), reason="fontconfig is not installed")
+def test_chinese_gives_a_warning_just_where_it_has_no_font():
+    fonts = subprocess.run(["fc-list", ":charset=4ed3"], capture_output=True).stdout
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        preheat.layout(CASES / "no-glyphs.dot").to_png()
+    assert any("仓 (U+4ED3)" in str(warning.message) for warning in caught) == (not fonts)
 
 
 def test_the_objects_of_pydot_and_graphviz_are_drawn():
