@@ -213,6 +213,8 @@ def _formulation(instance: Instance, method: str) -> Formulation:
 def export(instance: Instance | Any, path: str | os.PathLike[str], method: str = "exact") -> None:
     """Write an instance's exact model as an LP or MPS file.
 
+    An `InputWarning` says so if HiGHS, SCIP, CBC, GLPK or CPLEX would refuse or misread the file.
+
     Args:
         instance: An instance of a problem that has a model, or a linear Pyomo model.
         path: The file to write. It ends in .lp or .mps, and perhaps in .gz, .xz or .bz2 after that.

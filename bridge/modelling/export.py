@@ -2,12 +2,14 @@
 
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
-from preheat.instances.errors import InputError
+from preheat.instances.errors import InputError, InputWarning, located
 from preheat.instances.files.output import write_atomically
 from preheat.instances.mip.instance import Mip
+from preheat.instances.mip.misreadings import misreadings
 from preheat.instances.mip.write import lp_text, mps_text
 
 
@@ -19,7 +21,7 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 def export_model(model: Any, path: str | os.PathLike[str]) -> None:
     """`model` is a Mip or a Pyomo model."""
-    write = lp_text if format_of(path) == "lp" else mps_text
+    for_lp = format_of(path) == "lp"
     if not isinstance(model, Mip):
         from preheat.bridge.modelling.compile import compile_model
 
@@ -27,4 +29,6 @@ def export_model(model: Any, path: str | os.PathLike[str]) -> None:
         columns = [variable.name for variable in compiled.variables]
         rows = [constraint.name for constraint in compiled.constraints]
         model = Mip(model.name, "", compiled.matrix, columns, rows)
-    write_atomically(path, write(model))
+    write_atomically(path, lp_text(model) if for_lp else mps_text(model))
+    for cause in misreadings(model, for_lp):
+        warnings.warn(located(cause, os.fspath(path), None), InputWarning, stacklevel=3)

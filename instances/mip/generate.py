@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 from preheat.instances.errors import InputError
 from preheat.instances.mip.instance import MipBuilder
@@ -30,4 +31,6 @@ def generate(seed: int, sites: int, customers: int, spare: float) -> str:
             model.cost[part] = round(10 * demand * math.dist(places[site], places[~customer]), 2)
             model.add_entry(row, part, demand)
             model.add_entry(served[customer], part, 1)
-    return lp_text(model.finish(f"facilities-{seed}"))
+    text = lp_text(model.finish(f"facilities-{seed}"))
+    # Stored runs know a file by its digest, so a seed keeps the spelling of bounds that it had.
+    return re.sub(r"(?m)^ (\S+) >= 0$", r" 0 <= \1 <= inf", text)

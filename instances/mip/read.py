@@ -6,6 +6,7 @@ from preheat.instances.files.source import Source
 from preheat.instances.mip.instance import Mip
 from preheat.instances.mip.lp import read_lp
 from preheat.instances.mip.mps import read_mps
+from preheat.instances.mip.portable import without_stand_ins
 
 _FIRST_WORD = re.compile(r"(?m)^[^\S\n]*+([^\s*]\S*)")
 _MPS_WORDS = ("NAME", "ROWS", "OBJSENSE", "OBJSENS", "OBJNAME")
@@ -14,4 +15,5 @@ _MPS_WORDS = ("NAME", "ROWS", "OBJSENSE", "OBJSENS", "OBJNAME")
 def read(source: Source) -> Mip:
     if not (first := _FIRST_WORD.search(source.text)):
         raise source.error("holds no model")
-    return read_mps(source) if first[1].upper() in _MPS_WORDS else read_lp(source)
+    reader = read_mps if first[1].upper() in _MPS_WORDS else read_lp
+    return without_stand_ins(reader(source))

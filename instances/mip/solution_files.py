@@ -10,7 +10,8 @@ from preheat.instances.errors import InvalidSolution
 from preheat.instances.files.source import Source
 from preheat.instances.mip.instance import Mip
 from preheat.instances.mip.numbers import coefficient, is_number
-from preheat.instances.mip.write import written_columns, written_forms
+from preheat.instances.mip.portable import CONSTANT
+from preheat.instances.mip.written_names import written_columns, written_forms
 
 _Entries: TypeAlias = Iterator[tuple[int, str, str]]  # a line, a name and a number
 
@@ -30,7 +31,8 @@ def read_solution(instance: Mip, source: Source) -> Solution:
         if name not in instance.column_of:
             # Another solver knows the variables by the names that `export` gave them.
             exported = written_columns(instance) if exported is None else exported
-            if name not in exported and name.startswith(_SCIP_SLACK) and instance.conditions:
+            is_slack = name.startswith(_SCIP_SLACK) and instance.conditions
+            if name not in exported and (is_slack or name == CONSTANT):
                 continue
             name = exported.get(name) or _exported_column(instance, name, source, line)
         if name in values:

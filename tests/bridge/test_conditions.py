@@ -83,6 +83,7 @@ def test_the_optimum_is_that_of_trying_every_case(model):
         assert restated(instance).matrix.is_feasible(restated(instance).values(result.solution))
 
 
+@pytest.mark.filterwarnings("ignore::preheat.InputWarning")
 @pytest.mark.parametrize("ending", ["lp", "mps"])
 @settings(max_examples=15)
 @given(model=conditioned())
@@ -140,6 +141,7 @@ def test_the_checker_tests_the_original_condition(write, values, cause):
         preheat.check(preheat.read("mip", write(LP)), {"values": values})
 
 
+@pytest.mark.filterwarnings("ignore::preheat.InputWarning")
 @pytest.mark.parametrize(
     ("conditions", "cause"),
     [

@@ -30,6 +30,7 @@ def test_an_exported_formula_has_the_same_optimum(ending, instance, tmp_path_fac
     assert read_back(path)[0] == pytest.approx(optimum(instance))
 
 
+@pytest.mark.filterwarnings("ignore:.*CBC minimises")
 @each_format
 def test_sense_constant_bounds_and_names_survive(ending, tmp_path):
     model = pyo.ConcreteModel()
@@ -42,5 +43,5 @@ def test_sense_constant_bounds_and_names_survive(ending, tmp_path):
     export_model(model, tmp_path / f"model.{ending}")
     value, lp = read_back(tmp_path / f"model.{ending}")
     assert value == pytest.approx(13)
-    assert set(lp.col_names_) == {"n(1)", "y", "z"}
+    assert set(lp.col_names_) == {"n(1)", "y", "z", "preheat_constant"}
     assert {"room", "tie"} < set(lp.row_names_)

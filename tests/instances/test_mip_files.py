@@ -1,3 +1,4 @@
+import hashlib
 import math
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from programs import dense, optimum, program, programs
 
 import preheat
+from preheat.instances.mip.generate import generate
 from preheat.instances.mip.write import lp_text, mps_text
 
 pytestmark = pytest.mark.filterwarnings("error::preheat.InputWarning")
@@ -387,3 +389,8 @@ def test_the_objective_is_exact_where_costs_and_values_are_whole(terms):
         assert type(found) is int and found == 1 + sum(products)
     else:
         assert abs(found - 1 - sum(products)) <= 1e-15 * (1 + sum(map(abs, products)))
+
+
+def test_a_seed_gives_the_file_that_stored_runs_know():
+    digest = hashlib.sha256(generate(0, 3, 5, 2.0).encode()).hexdigest()
+    assert digest.startswith("9049c888db3027dd")

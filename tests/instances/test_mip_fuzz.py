@@ -32,7 +32,13 @@ def model(rng):
     bounds = rng.choices([(0, 1), (0, inf), (-inf, inf), (-2, 5), (-inf, 3)], k=size)
     rows = [(lower, numbers(), upper) for lower, upper in sides]
     integer = rng.choices([True, False], k=size)
-    return program(numbers(), rows, bounds, integer, rng.random() < 0.5, rng.choice([0, 7]))
+    return program(numbers(), rows, bounds, integer, rng.random() < 0.5)
+
+
+def with_constant(text):
+    """A constant in the objective as others write it, for our own files make it a column."""
+    text = text.replace("\nSubject To", " + 7\nSubject To")
+    return text.replace("\nRHS\n", "\nRHS\n    RHS  objective  -7\n")
 
 
 def mutated(text, words, rng):
@@ -98,7 +104,10 @@ def test_mutants_are_refused_or_read_as_highs_reads_them(tmp_path, ending, text)
     path, compared = tmp_path / f"mutant.{ending}", 0
     for seed in range(MUTANTS):
         rng = random.Random(seed)
-        mutant = mutated(text(model(rng)), WORDS[ending].split(), rng)
+        original = text(model(rng))
+        mutant = mutated(
+            rng.choice([original, with_constant(original)]), WORDS[ending].split(), rng
+        )
         path.write_text(mutant)
         if (own := ours(path)) and (other := theirs(path)):
             compared += 1
