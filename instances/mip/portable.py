@@ -70,10 +70,9 @@ def _admits_zero(matrix: Matrix) -> bool:
 
 
 def _is_constant(model: Mip, column: int) -> bool:
-    matrix, uses = model.matrix, [model.matrix.indices]
-    if conditions := model.conditions:
-        indicators = conditions.indicators
-        uses += [indicators.rows.indices, indicators.switches, conditions.members[2]]
+    matrix, conditions = model.matrix, model.conditions or no_conditions(model.matrix)
+    indicators = conditions.indicators
+    uses = matrix.indices, indicators.rows.indices, indicators.switches, conditions.members[2]
     is_one = matrix.lower[column] == matrix.upper[column] == 1
     return bool(is_one) and not any(column in used for used in uses)
 
