@@ -9,6 +9,8 @@ from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems import register
 from preheat.bridge.problems.binding import Formulation, Heuristic, Problem
 from preheat.bridge.result import Progress, Result, Status, StopReason, TracePoint
+from preheat.frontends import cvxpy_solver, milp, pulp_solver
+from preheat.frontends.pyomo_hook import register_with_pyomo
 from preheat.heuristics.search import Step
 from preheat.instances.errors import InputError, InputWarning, InvalidSolution
 from preheat.models.size import ModelSize
@@ -22,7 +24,6 @@ from preheat.operations import (
     solve,
     write_solution,
 )
-from preheat.pyomo_hook import register_with_pyomo
 from preheat.reports.pictures import plot
 from preheat.reports.progress_plot import plot_progress
 from preheat.studies import compare, report, study
@@ -78,14 +79,17 @@ __all__ = [
     "build_model",
     "check",
     "compare",
+    "cvxpy_solver",
     "explain",
     "export",
     "front",
     "generate",
     "layout",
+    "milp",
     "plot",
     "plot_front",
     "plot_progress",
+    "pulp_solver",
     "read",
     "register",
     "report",

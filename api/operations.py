@@ -11,7 +11,7 @@ from typing import Any
 from preheat.bridge import machine
 from preheat.bridge.given_solution import GivenSolution, checked, verified
 from preheat.bridge.modelling.explanation import Explanation
-from preheat.bridge.modelling.pyomo_models import is_pyomo_model
+from preheat.bridge.modelling.hosts import is_model
 from preheat.bridge.parameters import Parameter, resolve
 from preheat.bridge.problems import problem_named, problem_of
 from preheat.bridge.problems.binding import DEFAULT_TIME_LIMIT, Formulation, Proposer
@@ -66,8 +66,8 @@ def solve(
     """Find the best checked solution within a time limit, with a bound and the gap.
 
     Args:
-        instance: An instance of any problem, or a linear Pyomo model. A model's values start the
-            run, and are then replaced by the solution.
+        instance: An instance of any problem, or a linear model of Pyomo, PuLP or linopy, into which
+            the solution is then loaded. The values in a Pyomo or PuLP model start the run.
         method: A mode, a solver, a heuristic and a formulation, each optional, joined by colons.
         time_limit: Seconds; for most problems the default is 10. `math.inf` lifts the limit.
         seed: The seed of all random choices.
@@ -96,14 +96,10 @@ def solve(
     request = Request(
         method, time_limit, seed, threads, iterations, start, params, progress, stop, heuristic, log
     )
-    if not is_pyomo_model(instance):
+    if not is_model(instance):
         return request.solve(instance)
     own, result = request.solve_model(instance)
-    from preheat.bridge.modelling.suffixes import load_suffixes
-
-    if result.solution is not None:
-        own.load(result.solution)
-    load_suffixes(own, result)
+    own.load(result)
     return result
 
 
@@ -116,7 +112,7 @@ def explain(
     variables still integer. Given enough time, it is feasible without any one of its members.
 
     Args:
-        model: A Pyomo model, which is not changed, or a `mip` instance.
+        model: A model of Pyomo, PuLP or linopy, which is not changed, or a `mip` instance.
         time_limit: Seconds, 10 by default; `math.inf` lifts the limit.
         stop: Setting it, like Ctrl-C in the main thread, returns the set as it stands.
 
@@ -149,7 +145,7 @@ def check(instance: Instance | Any, solution: GivenSolution) -> float:
     """Verify a solution with the problem's plain checker.
 
     Args:
-        instance: An instance, or a linear Pyomo model.
+        instance: An instance, or a linear model of Pyomo, PuLP or linopy.
         solution: A `Result`, a solution, or the path of a file with either.
 
     Returns:
@@ -168,7 +164,7 @@ def write_solution(
     """Check a solution and write it in the field's usual format, or else as a JSON object.
 
     Args:
-        instance: An instance, or a linear Pyomo model.
+        instance: An instance, or a linear model of Pyomo, PuLP or linopy.
         solution: A `Result`, a solution, or the path of a file with either.
         path: The file to write. For some problems its ending chooses among formats.
 
@@ -216,7 +212,7 @@ def export(instance: Instance | Any, path: str | os.PathLike[str], method: str =
     An `InputWarning` says so if HiGHS, SCIP, CBC, GLPK or CPLEX would refuse or misread the file.
 
     Args:
-        instance: An instance of a problem that has a model, or a linear Pyomo model.
+        instance: An instance of a problem that has a model, or a model of Pyomo, PuLP or linopy.
         path: The file to write. It ends in .lp or .mps, and perhaps in .gz, .xz or .bz2 after that.
         method: The name of a formulation; by default the problem's first.
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.modelling.pyomo_models import is_pyomo_model
+from preheat.bridge.modelling.hosts import is_model
 from preheat.bridge.problems import problem_named, problem_of
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.race.interrupts import signals_setting
@@ -82,7 +82,7 @@ def compare(
     from preheat.reports.study.entrant import Entrant, parse_entrants
     from preheat.reports.study.published import Published
 
-    several = isinstance(cases, Iterable) and not (isinstance(cases, str) or is_pyomo_model(cases))
+    several = isinstance(cases, Iterable) and not (isinstance(cases, str) or is_model(cases))
     given: list[Any] = list(map(as_instance, cases if several else [cases]))  # type: ignore[arg-type]
     binding = _problem(problem, given)
     shared = {"time_limit": time_limit, "iterations": iterations, **(params or {})}

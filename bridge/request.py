@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from preheat.bridge.given_solution import GivenSolution, checked
-from preheat.bridge.modelling.pyomo_models import is_pyomo_model
+from preheat.bridge.modelling.hosts import is_model, read_model
 from preheat.bridge.problems import problem_named, problem_of
 from preheat.bridge.problems.binding import Problem, Proposer
 from preheat.bridge.race import log as logs
@@ -19,22 +19,20 @@ from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InputError, InvalidSolution
 
 if TYPE_CHECKING:
-    from preheat.bridge.modelling.own_model import OwnModel
+    from preheat.bridge.modelling.hosts.model import HostModel
 
 _COMPLETION_SHARE = 0.5  # the most of the remaining time that completing a partial start takes
 _READING_GRACE_SECONDS = 0.3  # how long past the time limit a Pyomo model may still be read
 
 
 def as_instance(given: Any, give_up: Callable[[], bool] = lambda: False) -> Any:
-    """Convert a Pyomo model to an instance, and return anything else unchanged.
+    """Convert a modelling tool's model to an instance, and return anything else unchanged.
 
     Returns None if `give_up()` ended the reading of the model.
     """
-    if not is_pyomo_model(given):
+    if not is_model(given):
         return given
-    from preheat.bridge.modelling.own_model import OwnModel
-
-    own = OwnModel(given, give_up)
+    own = read_model(given, give_up)
     return own.instance if own.is_whole else None
 
 
@@ -52,19 +50,23 @@ class Request:
     heuristic: Proposer | None = None
     log: logs.LogTarget | None = None
 
-    def solve_model(self, model: Any) -> tuple["OwnModel", Result]:
-        """Read a Pyomo model and solve it. The reading counts against the time limit."""
+    def solve_model(
+        self, model: Any, warm: bool = True, relaxed: bool = False
+    ) -> tuple["HostModel", Result]:
+        """Read a modelling tool's model and solve it. The reading counts against the time limit.
+
+        If `warm`, the model's own values are the start. If `relaxed`, its LP relaxation is solved.
+        """
         began, stop = time.monotonic(), self.stop or threading.Event()
         with signals_setting(stop):
             limit = self._settings(problem_named("mip")).time_limit + _READING_GRACE_SECONDS
-            from preheat.bridge.modelling.own_model import OwnModel
-            from preheat.bridge.modelling.suffixes import import_suffixes
-
-            own = OwnModel(model, lambda: stop.is_set() or time.monotonic() > began + limit)
+            own = read_model(model, lambda: stop.is_set() or time.monotonic() > began + limit)
+            if relaxed:
+                own.relax()
             if own.is_whole:
-                wish = {"duals": True} if import_suffixes(own.model) else {}
+                wish = {"duals": True} if own.wants_duals() else {}
                 request = replace(self, params=wish | dict(self.params or {}))
-                return own, request._solve(own.instance, stop, own.start(), began)
+                return own, request._solve(own.instance, stop, own.start() if warm else {}, began)
             cause = "the run was interrupted" if stop.is_set() else "the time was up"
             result = replace(self, start=None, heuristic=None)._solve(
                 own.instance, stop, None, began
@@ -89,7 +91,7 @@ class Request:
     ) -> Result:
         """Run the race on an instance.
 
-        `values` are a Pyomo model's own values. They may be partial or infeasible, and serve as the
+        `values` are a model's own values. They may be partial or infeasible, and serve as the
         start unless `self.start` is given. `began` is the monotonic time from which the limit
         counts, or None if it has yet to begin.
         """

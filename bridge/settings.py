@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from preheat.bridge.machine import available_cores
+from preheat.bridge.option_names import PREFIXED_GAPS
 from preheat.bridge.parameters import Parameter, resolve
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.race.parameters import RACE_PARAMETERS
@@ -107,7 +108,7 @@ def make_settings(
     )
     heuristic = problem.heuristics[chosen.heuristic] if chosen.heuristic else None
     known = RACE_PARAMETERS + (heuristic.parameters if heuristic else ())
-    params = {options.OUR_NAMES.get(name, name): value for name, value in params.items()}
+    params = {PREFIXED_GAPS.get(name, name): value for name, value in params.items()}
     values = resolve(known, {k: v for k, v in params.items() if not options.is_solver_option(k)})
     for name, value in params.items():
         if options.is_solver_option(name) and value is not None:

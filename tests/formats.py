@@ -132,6 +132,10 @@ ARFF = (
     "@ATTRIBUTE y {p,q}\n@DATA\n1.5,Köln,p\n{0 2, 1 Bern, 2 q}\n?,Köln,p\n"
 )
 LP = "\\ café\nMaximize\n gain: 3 x + 2 y\nSubject To\n room: x + y <= 4.5\nGeneral\n x\nEnd\n"
+NL = (
+    "g3 1 1 0 # café\n «2» «1» «1» 0 0\n 0 0\n 0 0\n 0 0 0\n 0 0 0 1\n 0 1 0 0 0\n «2» «2»\n 0 0\n"
+    " 0 0 0 0 0\nC0\nn0\nO0 1\nn0\nr\n1 4.5\nb\n2 0\n2 0\nk1\n1\nJ0 2\n0 1\n1 1\nG0 2\n0 2\n1 3\n"
+)
 MPS = (
     "* café\nNAME M\nROWS\n N COST\n G NEED\nCOLUMNS\n X COST 3 NEED 1\n Y COST 2 NEED 1\n"
     "RHS\n RHS NEED 1.5\nBOUNDS\n BV B Y\nENDATA\n"
@@ -186,6 +190,7 @@ FORMATS = [
     Format("stops.csv", "vrpsd", STOPS, {"capacity": 10}, also="cutclique draw learn", **CSV),
     Format("case.toml", "topology", CASE),
     Format("model.lp", "mip", LP, **NAMED),
+    Format("model.nl", "mip", NL, **NAMED),
     Format("model.mps", "mip", MPS, **NAMED),
     Format("graph.gv", "draw", GRAPH, also="minmax minsum", **NAMED),
     Format("graph.graphml", "draw", GRAPHML, also="path tree", **NAMED),

@@ -1,14 +1,15 @@
-"""Compiling a linear Pyomo model to a Matrix, once, for all solvers and exporters."""
+"""A formulation's Pyomo model as a Matrix, for all solvers and exporters."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
-from pyomo.core import Objective, maximize
-from pyomo.repn import generate_standard_repn
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from preheat.instances.matrix import Matrix, Vector, exact
+from preheat.bridge.modelling.pyomo_reader import PyomoReader
+from preheat.instances.errors import InputError
+from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.mip.rows import take_rows
 
 
 @dataclass(frozen=True)
@@ -32,28 +33,22 @@ class Compiled:
 
 
 def compile_model(model: Any) -> Compiled:
-    (objective,) = model.component_data_objects(Objective, active=True)
-    form = LinearStandardFormCompiler().write(
-        model, format=StandardFormFormat.MIXED_STANDARD_FORM, set_sense=None
+    reader = PyomoReader()
+    reader.read(model)
+    whole = reader.builder.finish(model.name, "")
+    if whole.conditions:
+        raise InputError("a formulation may have no SOS set, indicator or semi-continuous variable")
+    matrix = whole.matrix
+    says_nothing = (np.diff(matrix.starts) == 0) & (matrix.row_lower <= 0) & (matrix.row_upper >= 0)
+    rows, used = np.flatnonzero(~says_nothing), reader.used
+    matrix = take_rows(matrix, rows)
+    matrix = replace(
+        matrix,
+        cost=list(compress(matrix.cost, used.tolist())),
+        indices=(np.cumsum(used, dtype=np.int32) - 1)[matrix.indices],
+        lower=matrix.lower[used],
+        upper=matrix.upper[used],
+        integer=matrix.integer[used],
     )
-    # The compiler's own objective is float64, which would round large integer costs.
-    linear = generate_standard_repn(objective.expr, quadratic=False)
-    cost = dict(zip(map(id, linear.linear_vars), map(exact, linear.linear_coefs), strict=True))
-    rows = form.A.tocsr()
-    side = np.array([int(row[1]) for row in form.rows])  # -1 is >=, 0 is ==, 1 is <=
-    rhs = np.array(form.rhs, np.float64)
-    bounds = np.array([variable.bounds for variable in form.columns], np.float64).reshape(-1, 2)
-    matrix = Matrix(
-        maximise=objective.sense == maximize,
-        cost=[cost.get(id(variable), 0) for variable in form.columns],
-        offset=exact(linear.constant),
-        starts=rows.indptr.astype(np.int32),
-        indices=rows.indices.astype(np.int32),
-        coefficients=rows.data.astype(np.float64),
-        row_lower=np.where(side <= 0, rhs, -np.inf),
-        row_upper=np.where(side >= 0, rhs, np.inf),
-        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
-        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
-        integer=np.array([variable.is_integer() for variable in form.columns], np.bool_),
-    )
-    return Compiled(matrix, list(form.columns), [row[0] for row in form.rows])
+    variables = list(compress(reader.variables, used.tolist()))
+    return Compiled(matrix, variables, [reader.constraints[i] for i in rows.tolist()])

@@ -8,6 +8,7 @@ from preheat.bridge.late import Late
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Formulation, Generator, Problem
 from preheat.instances.base import Solution
+from preheat.instances.files.source import open_content
 from preheat.models.size import ModelSize
 
 if TYPE_CHECKING:
@@ -52,7 +53,8 @@ PROBLEM = Problem(
     name="mip",
     summary="any linear or mixed-integer linear model",
     sense="min",
-    formats=("MPS (fixed and free)", "LP"),
+    formats=("MPS (fixed and free)", "LP", "AMPL's .nl (text and binary)"),
+    open=open_content,
     read=Late(f"{_INSTANCES}.read", "read"),
     read_solution=Late(f"{_INSTANCES}.solution_files", "read_solution"),
     write_solution=Late(f"{_INSTANCES}.solution_files", "write_solution"),

@@ -6,14 +6,6 @@ from typing import Any
 
 from preheat.instances.errors import InputError, unknown_name
 
-# Solver options that are taken as the run's own parameters. A solver that stopped at its own gap
-# would not end the run, but only hand over to the other solvers.
-OUR_NAMES = {
-    "highs.mip_rel_gap": "gap",
-    "highs.mip_abs_gap": "absolute_gap",
-    "cpsat.relative_gap_limit": "gap",
-    "cpsat.absolute_gap_limit": "absolute_gap",
-}
 # Options that would make a solver solve another model than the one given, or take over signals.
 _REFUSED = {
     "highs": r"objective_bound|solve_relaxation|infinite_\w+|(small|large)_matrix_value|user_\w+"
@@ -42,6 +34,14 @@ def validated(name: str, given: object) -> str:
 def options_of(solver: str, params: Mapping[str, Any]) -> dict[str, str]:
     prefix = f"{solver}."
     return {k.removeprefix(prefix): v for k, v in params.items() if k.startswith(prefix)}
+
+
+def is_option_of_highs(option: str) -> bool:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.silent()
+    return bool(highs.getOptionValue(option)[0] == highspy.HighsStatus.kOk)
 
 
 def _highs_takes(option: str, text: str) -> bool:

@@ -110,6 +110,7 @@ KINDS = (
     Kind("a TOML case", "solve topology", _has_lines(r"\[ ?domain ?\]")),
     Kind("MPS", "solve mip", _opens(_MPS_OPENING, "*")),
     Kind("an LP file", "solve mip", _opens(r"(min|max)(imi[sz]e|imum)?\s", "\\")),
+    Kind("AMPL's .nl", "solve mip", _opens(r"[gb][0-9](\s[0-9]+)+.*\n[0-9]+\s[0-9]+\s[0-9]")),
     _DOT,
     Kind("GraphML", "draw", _opens(r"(?=<)(?s:.*?)<graphml\b"), "path tree"),
     Kind("ARFF", "learn", _opens("@relation|@attribute", "%")),

@@ -2,17 +2,22 @@
 
 import re
 
-from preheat.instances.files.source import Source
+from preheat.instances.files.source import Content, Source
 from preheat.instances.mip.instance import Mip
 from preheat.instances.mip.lp import read_lp
 from preheat.instances.mip.mps import read_mps
+from preheat.instances.mip.nl.read import is_binary_nl, is_text_nl, read_nl
 from preheat.instances.mip.portable import without_stand_ins
 
 _FIRST_WORD = re.compile(r"(?m)^[^\S\n]*+([^\s*]\S*)")
 _MPS_WORDS = ("NAME", "ROWS", "OBJSENSE", "OBJSENS", "OBJNAME")
 
 
-def read(source: Source) -> Mip:
+def read(given: Content | Source) -> Mip:
+    if isinstance(given, Content) and is_binary_nl(given):
+        return read_nl(given).instance
+    if is_text_nl(source := given.as_source() if isinstance(given, Content) else given):
+        return read_nl(source).instance
     if not (first := _FIRST_WORD.search(source.text)):
         raise source.error("holds no model")
     reader = read_mps if first[1].upper() in _MPS_WORDS else read_lp

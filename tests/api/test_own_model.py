@@ -95,7 +95,7 @@ def test_cpsat_is_refused_what_it_would_round_and_the_default_is_not(instance, c
             lambda m: m.shop.add_component("s", pyo.SOSConstraint(var=m.shop.make, sos=3)),
             "shop.s is an SOS3",
         ),
-        (lambda m: m.unused.fix(None), "unused is fixed, but has no value"),
+        (lambda m: m.extra.fix(None), "extra is fixed, but has no value"),
         (lambda m: m.hours.set_value(math.nan), "shop.time is NaN"),
     ],
 )

@@ -65,11 +65,11 @@ def test_a_second_signal_ends_a_loop_of_solves():
 
 
 def test_a_signal_while_a_model_is_read_returns_a_result(monkeypatch):
-    from preheat.bridge.modelling.own_model import OwnModel
+    from preheat.bridge.modelling.pyomo_reader import PyomoReader
 
-    model, add_row = preheat.build_model(unprovable_cover()), OwnModel._add_row
+    model, add_row = preheat.build_model(unprovable_cover()), PyomoReader._add_row
     monkeypatch.setattr(
-        OwnModel, "_add_row", lambda *row: (signal.raise_signal(signal.SIGINT), add_row(*row))[1]
+        PyomoReader, "_add_row", lambda *row: (signal.raise_signal(signal.SIGINT), add_row(*row))[1]
     )
     result = preheat.solve(model, time_limit=60)
     assert (result.status, result.stop_reason) == ("unknown", "interrupted")

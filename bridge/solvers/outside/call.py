@@ -7,7 +7,7 @@ import contextlib
 import math
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ import numpy as np
 from preheat.bridge.solvers.interface import Task
 from preheat.bridge.solvers.outside.catalogue import driver_of, interface_of, new_solver
 from preheat.instances.matrix import Vector
+from preheat.instances.mip.rows import take_rows
 
 # A solver hands in its solution only when it ends, so it must end before the deadline: by a
 # share of its time, and by as long as Pyomo takes to write the model and to read the answer.
@@ -88,33 +89,13 @@ def _ask_for_warm_start(solver: Any) -> dict[str, bool]:
 
 
 def _model(task: Task) -> Any:
-    import pyomo.core as pyo
-    from pyomo.core.expr import LinearExpression
+    from preheat.models.mip import model_of
 
-    matrix, model = task.matrix, pyo.ConcreteModel()
-    model.x = pyo.Var(range(len(task.cost)))
-    x = list(model.x.values())
-    for variable, integer, lower, upper in zip(
-        x, matrix.integer.tolist(), matrix.lower.tolist(), matrix.upper.tolist(), strict=True
-    ):
-        variable.domain = pyo.Integers if integer else pyo.Reals
-        variable.bounds = lower, upper
-    # Not every interface takes an objective without a variable.
-    costs = [float(cost) * variable for cost, variable in zip(task.cost, x, strict=True) if cost]
-    model.cost = pyo.Objective(expr=LinearExpression(costs or [0.0 * x[0]]))
-    model.rows = pyo.ConstraintList()
-    factors, columns = matrix.coefficients.tolist(), matrix.indices.tolist()
-    for row, (lower, upper) in enumerate(
-        zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
-    ):
-        entries = range(matrix.starts[row], matrix.starts[row + 1])
-        terms = [factors[entry] * x[columns[entry]] for entry in entries if factors[entry]]
-        if terms and lower == upper:
-            model.rows.add((LinearExpression(terms), lower))
-        elif terms and (lower, upper) != (-math.inf, math.inf):
-            sides = [side if math.isfinite(side) else None for side in (lower, upper)]
-            model.rows.add((sides[0], LinearExpression(terms), sides[1]))
-    return model
+    # Pyomo cannot pass a row without a variable to a solver.
+    matrix = task.matrix
+    matrix = take_rows(matrix, np.unique(matrix.entry_rows[matrix.coefficients != 0]))
+    matrix = replace(matrix, maximise=False, cost=list(map(float, task.cost)), offset=0)
+    return model_of(matrix, range(len(task.cost)), range(len(matrix.row_lower)))
 
 
 def _resting_values(task: Task) -> Vector:

@@ -106,7 +106,7 @@ DRIVERS = {
 }
 # Registered with Pyomo, but internal, or no solvers of linear models, or preheat itself.
 _NO_SOLVER = re.compile(
-    r"(_|gdpopt|mindtpy|mpec_|scipy\.|contrib\.).*|asl|py|path|multistart|trustregion|preheat"
+    r"(_|gdpopt|mindtpy|mpec_|scipy\.|contrib\.|preheat).*|asl|py|path|multistart|trustregion"
 )
 
 

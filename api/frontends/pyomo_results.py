@@ -1,47 +1,50 @@
 """A result in the form of Pyomo's `SolverResults`, and loading it as Pyomo's solvers do."""
 
+import logging
 import math
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.result import Result, Status, StopReason
-from preheat.pyomo_options import LOGGER
+from preheat.bridge.modelling.hosts.ending import Ending, ending_of
+from preheat.bridge.result import Result, Status
 
 if TYPE_CHECKING:
-    from preheat.bridge.modelling.own_model import OwnModel
+    from preheat.bridge.modelling.hosts.pyomo_model import PyomoModel
 
+LOGGER = logging.getLogger("pyomo.preheat")  # under Pyomo's, so that its settings apply
 # The termination condition in Pyomo's usual interface, and in pyomo.contrib.solver.
-_PROVED = {
-    Status.OPTIMAL: ("optimal", "convergenceCriteriaSatisfied"),
-    Status.INFEASIBLE: ("infeasible", "provenInfeasible"),
-    Status.UNBOUNDED: ("unbounded", "unbounded"),
-}
-_STOPPED = {
-    StopReason.TIME_LIMIT: ("maxTimeLimit", "maxTimeLimit"),
-    StopReason.ITERATIONS: ("maxIterations", "iterationLimit"),
-    StopReason.STOP_RULE: ("minFunctionValue", "objectiveLimit"),
-    StopReason.GAP: ("optimal", "convergenceCriteriaSatisfied"),
-    StopReason.INTERRUPTED: ("userInterrupt", "interrupted"),
-    StopReason.SOLVER_FAILED: ("solverFailure", "error"),
-    StopReason.CONVERGED: ("other", "unknown"),
+_CONDITIONS = {
+    Ending.OPTIMAL: ("optimal", "convergenceCriteriaSatisfied"),
+    Ending.INFEASIBLE: ("infeasible", "provenInfeasible"),
+    Ending.UNBOUNDED: ("unbounded", "unbounded"),
+    Ending.TIME_LIMIT: ("maxTimeLimit", "maxTimeLimit"),
+    Ending.ITERATION_LIMIT: ("maxIterations", "iterationLimit"),
+    Ending.NODE_LIMIT: ("maxEvaluations", "iterationLimit"),
+    Ending.SOLUTION_LIMIT: ("maxEvaluations", "iterationLimit"),
+    Ending.TARGET: ("minFunctionValue", "objectiveLimit"),
+    Ending.INTERRUPTED: ("userInterrupt", "interrupted"),
+    Ending.FAILED: ("solverFailure", "error"),
+    Ending.NO_PROOF: ("other", "unknown"),
 }
 
 
 def termination(result: Result) -> tuple[str, str]:
-    return _PROVED.get(result.status) or _STOPPED[result.stop_reason]
+    return _CONDITIONS[ending_of(result)]
 
 
-def solver_results(result: Result) -> Any:
+def solver_results(result: Result, name: str) -> Any:
     """Everything but the solution."""
     from pyomo.core import maximize, minimize
     from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
 
     results, ending = SolverResults(), TerminationCondition[termination(result)[0]]
     solver, problem = results.solver, results.problem
-    solver.name, solver.wallclock_time, solver.time = "preheat", result.seconds, result.seconds
+    solver.name, solver.wallclock_time, solver.time = name, result.seconds, result.seconds
     solver.termination_condition = ending
     solver.status = TerminationCondition.to_solver_status(ending)
     if result.solution is not None and solver.status in (SolverStatus.error, SolverStatus.unknown):
         solver.status = SolverStatus.aborted  # or `load_from` would refuse a checked solution
+    if result.solution is None and solver.status == SolverStatus.ok:
+        solver.status = SolverStatus.aborted  # or a script would go on with the old values
     solver.message = "; ".join([result.stop_reason, *result.details["notes"]])
     solver.termination_message = solver.message
     low, high = (result.bound, result.objective)[:: 1 if result.sense == "min" else -1]
@@ -51,14 +54,15 @@ def solver_results(result: Result) -> Any:
     problem.upper_bound = math.inf if high is None else high
     problem.number_of_variables = result.details["variables"]
     problem.number_of_integer_variables = result.details["integer_variables"]
+    problem.number_of_objectives = 1
     problem.number_of_constraints = result.details["rows"]
     problem.number_of_nonzeros = result.details["nonzeros"]
     return results
 
 
-def attach_solution(results: Any, own: "OwnModel", result: Result) -> None:
+def attach_solution(results: Any, own: "PyomoModel", result: Result) -> None:
     """For `model.solutions.load_from(results)`, or a kernel block's `load_solution`."""
-    from preheat.bridge.modelling.suffixes import NAMES, entries
+    from preheat.bridge.modelling.hosts.pyomo_model import ROW_SUFFIXES, VARIABLE_SUFFIXES
 
     assert result.solution is not None
     solution = _empty_solution(results, result)
@@ -70,23 +74,21 @@ def attach_solution(results: Any, own: "OwnModel", result: Result) -> None:
     for name, constraint in zip(own.instance.rows, own.constraints, strict=True):
         if constraint.has_lb() or constraint.has_ub():  # Pyomo's writers leave out free rows too
             results._smap.addSymbol(constraint, name)
-    for suffix in NAMES:
-        table = solution.variable if suffix == "rc" else solution.constraint
-        for name, _, number in entries(own, result, suffix):
+    for suffix in ROW_SUFFIXES + VARIABLE_SUFFIXES:
+        table = solution.constraint if suffix in ROW_SUFFIXES else solution.variable
+        for name, _, number in own.suffix_entries(result, suffix):
             table.setdefault(name, {})[suffix.capitalize()] = number
     for objective in own.objectives:
         results._smap.addSymbol(objective, objective.name)
         solution.objective[objective.name] = {"Value": result.objective}
 
 
-def load_solution(own: "OwnModel", result: Result) -> None:
+def load_solution(own: "PyomoModel", result: Result) -> None:
     """Set the variables, or warn that they still hold their old values."""
     from pyomo.opt import SolverResults
 
-    from preheat.bridge.modelling.suffixes import load_suffixes
-
     if result.solution is None:
-        load_suffixes(own, result)
+        own.load_suffixes(result)
         hint = "; preheat.explain(model) says why" if result.status == Status.INFEASIBLE else ""
         LOGGER.warning(
             "There is no solution to load into %s (termination condition: %s), so its variables "
@@ -102,8 +104,7 @@ def load_solution(own: "OwnModel", result: Result) -> None:
         entry = SolverResults()
         _empty_solution(entry, result)
         own.model.solutions.load_from(entry)
-    own.load(result.solution)
-    load_suffixes(own, result)
+    own.load(result, every_variable=False)
 
 
 def _empty_solution(results: Any, result: Result) -> Any:

@@ -1,5 +1,6 @@
-"""Registers the solver "preheat" as soon as Pyomo is imported, without importing it."""
+"""Registers preheat's solvers as soon as Pyomo is imported, without importing it."""
 
+import contextlib
 import importlib.util
 import sys
 from importlib.machinery import ModuleSpec
@@ -9,27 +10,21 @@ from typing import Any
 
 def register_with_pyomo() -> None:
     for name in _FACTORIES.keys() & sys.modules.keys():
-        _FACTORIES[name](sys.modules[name])
+        _FACTORIES[name]()
     if _FACTORIES.keys() - sys.modules.keys():
         sys.meta_path.insert(0, _Watcher())
 
 
-def _register_usual(module: ModuleType) -> None:
-    from preheat.pyomo_solver import SUMMARY, PyomoSolver
+# Each of these modules registers its own solvers. So it may also be the one that imports Pyomo
+# first, as when a solver object is unpickled in a worker.
+def _register_usual() -> None:
+    import preheat.frontends.pyomo_solver  # noqa: F401
 
-    module.SolverFactory.register("preheat", doc=SUMMARY)(PyomoSolver)
 
-
-def _register_contrib(module: ModuleType) -> None:
-    from preheat.pyomo_solver import SUMMARY
-
-    try:
-        from preheat.pyomo_contrib import ContribSolver
-    except ImportError:  # the interface is still moving, and must not break the import of Pyomo
-        return
-
-    # Pyomo also enters it in the usual factory, where "preheat" is taken.
-    module.SolverFactory.register("preheat", legacy_name="preheat_v2", doc=SUMMARY)(ContribSolver)
+def _register_contrib() -> None:
+    # The interface is still moving, and must not break the import of Pyomo.
+    with contextlib.suppress(ImportError):
+        import preheat.frontends.pyomo_contrib  # noqa: F401
 
 
 _FACTORIES = {
@@ -54,7 +49,7 @@ class _Watcher:
 
         def execute_and_register(module: ModuleType) -> None:
             execute(module)
-            _FACTORIES[name](module)
+            _FACTORIES[name]()
 
         spec.loader.exec_module = execute_and_register
         return spec  # type: ignore[no-any-return]

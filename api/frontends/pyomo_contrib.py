@@ -1,25 +1,28 @@
 """preheat behind Pyomo's newer solver interface, `pyomo.contrib.solver`."""
 
 import datetime
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from pyomo.common.collections import ComponentMap
 from pyomo.common.config import Bool, ConfigValue, NonNegativeInt
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
+from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import NoSolutionSolutionLoader, SolutionLoader
 
-from preheat.bridge.modelling.suffixes import entries, load_suffixes
 from preheat.bridge.result import Result
-from preheat.pyomo_options import run
-from preheat.pyomo_results import termination
-from preheat.pyomo_solver import version
+from preheat.frontends.pyomo_results import LOGGER, termination
+from preheat.frontends.pyomo_solver import DIRECT_SUMMARY, SUMMARY
+from preheat.frontends.run import USUAL_DEFAULTS, run, version
 
 if TYPE_CHECKING:
-    from preheat.bridge.modelling.own_model import OwnModel
+    from preheat.bridge.modelling.hosts.pyomo_model import PyomoModel
+
+
+_OPTIONS = ("time_limit", "threads", "rel_gap", "abs_gap", "method", "seed", "warmstart")
 
 
 def _config() -> Any:
@@ -33,10 +36,13 @@ def _config() -> Any:
     return config
 
 
+# Pyomo also enters these in its usual factory, where their names are taken.
+@SolverFactory.register("preheat", legacy_name="preheat_v2", doc=SUMMARY)
 class ContribSolver(SolverBase):  # type: ignore[misc]
     """Its `config` has Pyomo's usual entries, and also `method`, `seed` and `warmstart`."""
 
     CONFIG = _config()
+    DEFAULTS: ClassVar[Mapping[str, Any]] = {}
 
     def available(self) -> Any:
         return Availability.FullLicense
@@ -61,9 +67,8 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         """
         config = self.config(value=keywords, preserve_implicit=True)
         began = datetime.datetime.now(datetime.UTC)
-        options = {name: config[name] for name in ("time_limit", "method", "seed", "warmstart")}
-        options["threads"] = config.threads or None
-        options |= {"mip_rel_gap": config.rel_gap or None, "mip_abs_gap": config.abs_gap or None}
+        # Entries that have their defaults are left out, so that `preheat_options` can set them.
+        options = {name: config[name] for name in _OPTIONS if config[name] != self.CONFIG[name]}
         lines = []
 
         def log(line: str) -> None:
@@ -71,7 +76,9 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
             for stream in config.tee:
                 print(line, file=stream)
 
-        own, result = run(model, options, config.solver_options.value(), log=log)
+        defaults, further = {**self.DEFAULTS, "verbose": True}, config.solver_options.value()
+        own: Any
+        own, result = run(model, defaults, options, further, screen=log, logger=LOGGER)
         results = _results(own, result)
         results.solver_name, results.solver_version = self.name, self.version()
         results.solver_config, results.solver_log = config, "\n".join(lines)
@@ -80,7 +87,7 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
             results.termination_condition == TerminationCondition.convergenceCriteriaSatisfied
         )
         if config.load_solutions and result.solution is None:
-            load_suffixes(own, result)
+            own.load_suffixes(result)
         if config.raise_exception_on_nonoptimal_result and not converged:
             raise util.NoOptimalSolutionError()
         if config.load_solutions:
@@ -90,7 +97,12 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         return results
 
 
-def _results(own: "OwnModel", result: Result) -> Any:
+@SolverFactory.register("preheat_direct", legacy_name="preheat_direct_v2", doc=DIRECT_SUMMARY)
+class DirectContribSolver(ContribSolver):
+    DEFAULTS = USUAL_DEFAULTS
+
+
+def _results(own: "PyomoModel", result: Result) -> Any:
     results = Results()
     results.termination_condition = TerminationCondition[termination(result)[1]]
     results.incumbent_objective, results.objective_bound = result.objective, result.bound
@@ -107,7 +119,7 @@ def _results(own: "OwnModel", result: Result) -> Any:
 
 
 class _Loader(SolutionLoader):  # type: ignore[misc]
-    def __init__(self, own: "OwnModel", result: Result) -> None:
+    def __init__(self, own: "PyomoModel", result: Result) -> None:
         assert result.solution is not None
         self._pyomo_model, self._own, self._result = own.model, own, result
         self._values = ComponentMap((v, value) for _, v, value in own.assignments(result.solution))
@@ -122,14 +134,18 @@ class _Loader(SolutionLoader):  # type: ignore[misc]
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
         if "duals" not in self._result.details:
             raise util.NoDualsError()
-        duals = {owner: number for _, owner, number in entries(self._own, self._result, "dual")}
+        duals = {
+            owner: number for _, owner, number in self._own.suffix_entries(self._result, "dual")
+        }
         return duals if cons_to_load is None else {row: duals[row] for row in cons_to_load}
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
         if "duals" not in self._result.details:
             raise util.NoReducedCostsError()
-        costs = ComponentMap((v, number) for _, v, number in entries(self._own, self._result, "rc"))
+        costs = ComponentMap(
+            (v, number) for _, v, number in self._own.suffix_entries(self._result, "rc")
+        )
         return costs if vars_to_load is None else ComponentMap((v, costs[v]) for v in vars_to_load)
 
     def load_import_suffixes(self) -> None:
-        load_suffixes(self._own, self._result)
+        self._own.load_suffixes(self._result)
