@@ -1,7 +1,6 @@
 """A formulation's Pyomo model as a Matrix, for all solvers and exporters."""
 
 from dataclasses import dataclass, replace
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -40,15 +39,27 @@ def compile_model(model: Any) -> Compiled:
         raise InputError("a formulation may have no SOS set, indicator or semi-continuous variable")
     matrix = whole.matrix
     says_nothing = (np.diff(matrix.starts) == 0) & (matrix.row_lower <= 0) & (matrix.row_upper >= 0)
-    rows, used = np.flatnonzero(~says_nothing), reader.used
-    matrix = take_rows(matrix, rows)
+    rows, columns = np.flatnonzero(~says_nothing), _used_columns(reader)
+    matrix, place = take_rows(matrix, rows), np.zeros(len(reader.variables), np.int32)
+    place[columns] = np.arange(len(columns))
+    by_column = np.argsort(matrix.entry_rows << 32 | place[matrix.indices], kind="stable")
     matrix = replace(
         matrix,
-        cost=list(compress(matrix.cost, used.tolist())),
-        indices=(np.cumsum(used, dtype=np.int32) - 1)[matrix.indices],
-        lower=matrix.lower[used],
-        upper=matrix.upper[used],
-        integer=matrix.integer[used],
+        cost=[matrix.cost[j] for j in columns],
+        indices=place[matrix.indices[by_column]],
+        coefficients=matrix.coefficients[by_column],
+        lower=matrix.lower[columns],
+        upper=matrix.upper[columns],
+        integer=matrix.integer[columns],
     )
-    variables = list(compress(reader.variables, used.tolist()))
+    variables = [reader.variables[j] for j in columns]
     return Compiled(matrix, variables, [reader.constraints[i] for i in rows.tolist()])
+
+
+def _used_columns(reader: PyomoReader) -> list[int]:
+    """In the order of Pyomo's own writers: each `Var` as a whole, where it is first used."""
+    columns, first_uses = np.unique(reader.uses, return_index=True)
+    by_var: dict[int, list[int]] = {}
+    for column in columns[np.argsort(first_uses)].tolist():
+        by_var.setdefault(id(reader.variables[column].parent_component()), []).append(column)
+    return [column for own in by_var.values() for column in sorted(own)]

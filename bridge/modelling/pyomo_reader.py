@@ -30,7 +30,8 @@ class PyomoReader:
         variables: The variable behind each column.
         constraints: The constraint behind each row, but for those of indicators, which come last.
         objectives: The active objective, if there is one.
-        used: For each column, whether a row, a set or the objective depends on it.
+        uses: The column of each term, in the objective, the sets and then the rows.
+        used: For each column, whether it is among those.
         faults: What is wrong with the bounds, domain or fixed value of some columns. That is an
             error only where the model uses them; they are fixed at zero instead.
     """
@@ -40,7 +41,7 @@ class PyomoReader:
         self.variables: list[Any] = []
         self.constraints: list[Any] = []
         self.objectives: list[Any] = []
-        self.used = np.zeros(0, np.bool_)
+        self.uses, self.used = np.zeros(0, np.int64), np.zeros(0, np.bool_)
         self.faults: dict[int, str] = {}
         self._columns: dict[int, int] = {}  # by the id of the variable
         self._free_columns: dict[int, int] = {}  # the same, without the fixed variables
@@ -59,7 +60,8 @@ class PyomoReader:
         columns = np.array(self._entry_columns, np.int64)
         self.builder.add_entries(rows, columns, np.array(self._coefficients, np.float64))
         self.used = np.zeros(len(self.variables), np.bool_)
-        self.used[columns] = self.used[self._used_beside_rows] = True
+        self.uses = np.concatenate((np.array(self._used_beside_rows, np.int64), columns))
+        self.used[self.uses] = True
         for column, fault in self.faults.items():
             if self.used[column]:
                 raise InputError(fault)

@@ -44,4 +44,4 @@ def test_sense_constant_bounds_and_names_survive(ending, tmp_path):
     value, lp = read_back(tmp_path / f"model.{ending}")
     assert value == pytest.approx(13)
     assert set(lp.col_names_) == {"n(1)", "y", "z", "preheat_constant"}
-    assert {"room", "tie"} < set(lp.row_names_)
+    assert {"room", "tie"} <= set(lp.row_names_)

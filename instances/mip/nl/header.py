@@ -40,14 +40,14 @@ def read_header(lines: list[tuple[int, str]], path: str, size: int) -> Header:
             raise InputError(f"expected at least {least} counts in the header", path, number)
         counts.append([*map(int, words), *[0] * _MOST_COUNTS][:_MOST_COUNTS])
     sizes, nonlinear, _, nonlinear_variables, coding, discrete, entries, _, defined = counts
-    for count, what, line in (
+    for count, what, place in (
         (sizes[5], "logical constraints", 1),
         (nonlinear[2], "complementarity constraints", 2),
         (coding[1], "imported functions", 5),
     ):
         if count:
             raise InputError(
-                f"the model has {what}, which preheat cannot take", path, lines[line][0]
+                f"the model has {what}, which preheat cannot take", path, lines[place][0]
             )
     if max(sizes[:3]) > size:
         cause = "the header declares more than the file can hold; it may be cut off"

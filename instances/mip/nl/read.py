@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -77,7 +78,7 @@ class _Reader:
 
     def read_segments(self) -> None:
         records, header = self._records, self._header
-        segments = {
+        segments: dict[str, Callable[[], object]] = {
             "C": self._row,
             "O": self._objective,
             "V": self._definition,

@@ -27,7 +27,8 @@ def sol_text(header: Header, reply: Reply) -> str:
 def _lines(header: Header, reply: Reply) -> Iterator[object]:
     yield from filter(str.strip, reply.message.splitlines())
     yield ""  # ends the message
-    duals, values = ([] if own is None else own.tolist() for own in (reply.duals, reply.values))
+    duals: list[float] = [] if reply.duals is None else reply.duals.tolist()
+    values: list[float] = [] if reply.values is None else reply.values.tolist()
     count = int(header.options[0]) if header.options else 0
     if count:
         options = header.options[1 : count + 1]
