@@ -33,6 +33,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     Args:
         literal_price: The training errors that a condition has to save. A higher price gives
             shorter rules. By default it is chosen on held-out rows.
+        max_conditions: The most conditions that one rule may have. No rule has more than 12.
         class_weight: "balanced", or a dictionary from classes to the weight of a missed row.
         positive: The class whose rules come first. By default it is the simplest to describe.
         exact: Whether to fit every training row, by repeated MinCostSAT. Where that is
@@ -53,7 +54,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         steps_: In the exact mode, each step's `MinCostSat` instance and its `Result`.
     """
 
-    # An estimator that was pickled without these two still has them.
+    # An estimator that was pickled without these still has them.
+    max_conditions: int | None = None
     decimal: str | None = None
     date_order: str | None = None
 
@@ -61,6 +63,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self,
         *,
         literal_price: float | None = None,
+        max_conditions: int | None = None,
         class_weight: str | Mapping[Any, float] | None = None,
         positive: object = None,
         exact: bool = False,
@@ -73,6 +76,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         date_order: str | None = None,
     ) -> None:
         self.literal_price = literal_price
+        self.max_conditions = max_conditions
         self.class_weight = class_weight
         self.positive = positive
         self.exact = exact
@@ -166,6 +170,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             None if self.positive is None else _class_name(self.positive),
             self.time_limit,
             int(seed),
+            self.max_conditions,
         )
 
     def _examples(self, X: Any, y: Any) -> Examples:

@@ -34,12 +34,17 @@ class Options:
     positive: str | None
     time_limit: float
     seed: int
+    max_conditions: int | None = None
 
     def __post_init__(self) -> None:
         Parameter("time limit", float, None, "", 0).parse(self.time_limit)
         Parameter("seed", int, None, "", 0, 2**32 - 1).parse(self.seed)
         if self.literal_price is not None:
             Parameter("literal price", float, None, "", 0.001, 1e9).parse(self.literal_price)
+        if self.max_conditions is not None:
+            Parameter("max conditions", int, None, "", 1).parse(self.max_conditions)
+            if self.method:
+                raise InputError("the exact mode fits every row, so it cannot limit the conditions")
         if self.method and (self.literal_price or self.class_weight):
             raise InputError("the exact mode allows no errors, so it takes no price or weights")
 
@@ -100,7 +105,7 @@ def _fit(
         terms = settle_thresholds(separator.separate(first, options.time_limit), examples, weights)
         cut_short = separator.cut_short
     else:
-        learner = Learner(examples, weights, first, options.seed, stop)
+        learner = Learner(examples, weights, first, options.seed, stop, options.max_conditions)
         terms, price = learner.learn(options.literal_price, options.time_limit)
         cut_short = learner.cut_short
     return Fit(RuleSet.of(terms, examples, weights), price, cut_short)

@@ -59,6 +59,9 @@ def learn(
         float | None,
         typer.Option(metavar="ROWS", help="Errors a condition must save; higher is shorter."),
     ] = None,
+    max_conditions: Annotated[
+        int | None, typer.Option(metavar="N", help="The most conditions that one rule may have.")
+    ] = None,
     ignore: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Leave a column out.")
     ] = None,
@@ -97,7 +100,9 @@ def learn(
 
     method = method or ("hybrid" if exact else None)
     weights = "balanced" if balanced else None
-    given = learning.Options(method, literal_price, weights, positive, time_limit, seed)
+    given = learning.Options(
+        method, literal_price, weights, positive, time_limit, seed, max_conditions
+    )
     inputs = list(filter(None, (table, test)))
     if json and json != "-":
         require_writable(json, *inputs)

@@ -31,6 +31,7 @@ class Task(NamedTuple):
     rows: Bits
     price: float
     stream: Random
+    longest: int  # the most literals in a term, up to MAX_LENGTH
     strictness: float = 1.0  # a factor on the weight of the other classes
 
 
@@ -81,7 +82,9 @@ def search(task: Task, work: Scratch, dnf: Dnf, scans: int) -> float:
         # One round in three weighs the other classes' rows more, so that only nearly pure terms are
         # added. Several of those may beat one broad term that covered the same rows.
         strictness = _STRICT if below(task.stream, 3) == 0 else 1.0
-        trial = Task(task.literals, task.label, task.rows, task.price, task.stream, strictness)
+        trial = Task(
+            task.literals, task.label, task.rows, task.price, task.stream, task.longest, strictness
+        )
         if not thorough:
             _ruin(trial, work, dnf)
         while work.scans[0] < scans and _add_term(trial, work, dnf):
@@ -167,7 +170,7 @@ def _grow(task: Task, work: Scratch, term: Indices) -> None:
     blind = below(task.stream, 5) == 0
     price = _price(task, term)
     best_length, best_profit = term[0], own - others - price if term[0] else -math.inf
-    while term[0] < MAX_LENGTH and others > 0 and own - price > max(best_profit, 0.0):
+    while term[0] < task.longest and others > 0 and own - price > max(best_profit, 0.0):
         _scan(task, work)
         chosen, best_score = _NONE, -math.inf
         for literal in range(len(work.own)):
@@ -207,7 +210,7 @@ def _revise(task: Task, work: Scratch, dnf: Dnf, slot: int, rescan: bool) -> Non
     while unchanged <= term[0]:
         place = (place + 1) % (term[0] + 1)
         unchanged += 1
-        if place == 0 and (not rescan or term[0] == MAX_LENGTH):
+        if place == 0 and (not rescan or term[0] >= task.longest):
             continue
         without = _profit_without(task, work, term, place)
         chosen, best = _NONE, without if place and term[0] > 1 else -math.inf

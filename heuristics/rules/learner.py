@@ -8,6 +8,7 @@ import numpy as np
 
 from preheat.heuristics.primitives import Floats, random_stream
 from preheat.heuristics.rules.bits import Bits, Encoding
+from preheat.heuristics.rules.dnf import MAX_LENGTH
 from preheat.heuristics.rules.lists import ListSearch, RuleList
 from preheat.heuristics.rules.thresholds import settle_thresholds
 from preheat.instances.rules.columns import Examples
@@ -40,7 +41,9 @@ class Learner:
         first: int | None,
         seed: int,
         stop: threading.Event,
+        max_conditions: int | None = None,
     ) -> None:
+        self._longest = min(int(max_conditions or MAX_LENGTH), MAX_LENGTH)
         self._examples, self._first, self._seed, self._stop = examples, first, seed, stop
         self._weights = weights / weights[examples.labels].mean()
         self._splits = {
@@ -124,7 +127,8 @@ class Learner:
         cautious = self._weights * np.maximum((mass / mass.max()) ** 0.25, 1 / _CAUTION)
         encoding = Encoding(self._examples, self._splits, cautious)
         rare_first = [label for label in np.argsort(sizes, kind="stable").tolist() if sizes[label]]
-        return ListSearch(encoding, rare_first, self._first, random_stream(self._seed), self._stop)
+        stream = random_stream(self._seed)
+        return ListSearch(encoding, rare_first, self._first, stream, self._stop, self._longest)
 
     def _fit(
         self, start: RuleList, price: float, scans: int, deadline: float

@@ -39,9 +39,13 @@ class ListSearch:
         first: int | None,
         stream: Random,
         stop: threading.Event,
+        longest: int,
     ) -> None:
-        """`classes` go from rare to common; `first`, if any, has to lead the list."""
-        self.encoding = encoding
+        """`classes` go from rare to common; `first`, if any, has to lead the list.
+
+        No term gets more than `longest` literals.
+        """
+        self.encoding, self._longest = encoding, longest
         self._classes, self._first, self._stream, self._stop = classes, first, stream, stop
         self._scratch = scratch_for(encoding.literals)
         self.rows = encoding.all_rows()
@@ -69,7 +73,9 @@ class ListSearch:
                 tried = [self._first]
             trials = []
             for label in tried:
-                task = Task(self.encoding.literals, label, rows, float(price), self._stream)
+                task = Task(
+                    self.encoding.literals, label, rows, float(price), self._stream, self._longest
+                )
                 cost = self._search(task, dnfs[label], scans, deadline)
                 trials.append((round(cost, 6), label, self._scratch.once.copy()))
             cost, label, covered = min(trials, key=lambda trial: trial[0])

@@ -123,3 +123,13 @@ def test_tic_tac_toe_gives_its_eight_lines(cli, data):
     table = data / "tables/tic-tac-toe.arff"
     _, out, _ = cli("learn", table, "--target", "Class", "--folds", 0, "--json", "-")
     assert [len(rule["conditions"]) for rule in json.loads(out)["rules"]] == [3] * 8
+
+
+@pytest.mark.parametrize("most", [1, 2, 3])
+def test_no_rule_has_more_conditions_than_allowed(most, cli, write):
+    rows = "".join(f"{n & 1},{n >> 1 & 1},{n >> 2 & 1},{n % 8 == 7}\n" for n in range(80))
+    command = ("learn", write(f"a,b,c,y\n{rows}"), "--target", "y", "--positive", "true")
+    command += ("--balanced", "--folds", 0, "--max-conditions", most)
+    stored = json.loads(cli(*command, "--json", "-")[1])
+    assert max(len(rule["conditions"]) for rule in stored["rules"]) == most
+    assert "cannot limit the conditions" in cli(*command, "--exact")[2]

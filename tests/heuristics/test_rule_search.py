@@ -8,7 +8,15 @@ from hypothesis import strategies as st
 
 from preheat.heuristics.primitives import random_stream
 from preheat.heuristics.rules.bits import Encoding
-from preheat.heuristics.rules.dnf import TERM_COST, Task, dnf_of, scratch_for, search, terms_of
+from preheat.heuristics.rules.dnf import (
+    MAX_LENGTH,
+    TERM_COST,
+    Task,
+    dnf_of,
+    scratch_for,
+    search,
+    terms_of,
+)
 from preheat.heuristics.rules.thresholds import settle_thresholds
 from preheat.instances.rules.columns import Column, Examples
 from preheat.instances.rules.conditions import Condition, splits
@@ -38,7 +46,7 @@ def test_the_cost_is_true_and_no_small_dnf_is_cheaper(seed, rows, price):
         return errors + price * sum(TERM_COST + literals.cost[list(t)].sum() for t in terms)
 
     dnf = dnf_of([])
-    task = Task(literals, 1, encoding.pack(used), price, random_stream(seed))
+    task = Task(literals, 1, encoding.pack(used), price, random_stream(seed), MAX_LENGTH)
     found = search(task, scratch_for(literals), dnf, 5000)
     assert found == pytest.approx(cost(terms_of(dnf)))
     pairs = list(itertools.combinations(range(len(holds)), 2))
