@@ -1,9 +1,8 @@
 """Rules, their scores and their predictions, for people."""
 
-import csv
-import io
 from collections.abc import Iterator, Sequence
 
+from preheat.instances.files.csv_output import csv_text
 from preheat.instances.files.table import Table
 from preheat.instances.rules.ruleset import RuleSet
 from preheat.instances.rules.score import Score
@@ -46,11 +45,8 @@ def predictions_csv(table: Table, rules: RuleSet, deciding: Sequence[int]) -> st
     added = ["predicted", "probability", "rule"]
     while set(added) & set(table.header):
         added = [f"new {name}" for name in added]
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=table.delimiter, lineterminator="\n")
-    writer.writerow([*table.header, *added])
-    writer.writerows(row + verdicts[i] for row, i in zip(table.rows, deciding, strict=True))
-    return text.getvalue()
+    rows = (row + verdicts[i] for row, i in zip(table.rows, deciding, strict=True))
+    return csv_text([(*table.header, *added), *rows], table.delimiter)
 
 
 def _wrapped(figures: str, parts: list[str]) -> Iterator[str]:

@@ -1,10 +1,10 @@
 """The two tidy tables of a study: a row a run, and a row a point of a trace."""
 
-import csv
-import io
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from preheat.instances.files.csv_output import csv_text
 from preheat.reports.comparison.findings import Findings
 from preheat.reports.comparison.measures import Measured
 from preheat.reports.comparison.naming import options_of, printable
@@ -51,18 +51,7 @@ def trace_records(findings: Findings) -> Iterator[tuple[Any, ...]]:
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """A spreadsheet would run text that begins like a formula, so that gets an apostrophe."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows(
-        [
-            "'" + v if type(v) is str and v.lstrip().startswith(("=", "+", "-", "@")) else v
-            for v in row
-        ]
-        for row in rows
-    )
-    return text.getvalue()
+    return csv_text(itertools.chain([columns], rows))
 
 
 def as_frame(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> Any:
