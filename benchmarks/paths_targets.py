@@ -14,6 +14,10 @@ from scipy.sparse import csgraph, csr_array
 import preheat
 
 RANDOM = np.random.default_rng(0)
+_FAULT_ARCS = (
+    *((0, 1, 12), (0, 4, 7), (1, 2, 10), (2, 3, 5), (3, 2, 5)),
+    *((2, 6, 1), (4, 5, 13), (5, 6, 11), (6, 7, 12), (7, 8, 19)),
+)
 
 
 def matrix_of(network: preheat.Network) -> Any:
@@ -77,8 +81,25 @@ def single_changes(network: preheat.Network) -> Iterator[list[str]]:
         yield row("one cost change", ours, "NetworKit's DynDijkstra", dynamic)
 
 
+def show_networkit_fault() -> None:
+    """Why NetworKit 11.3 ends with other distances: a dearer arc leaves node 8 at its old one."""
+    kit = importlib.import_module("networkit")
+    graph = kit.Graph(9, weighted=True, directed=True)
+    for arc in _FAULT_ARCS:
+        graph.addEdge(*arc)
+    repaired, afresh = kit.distance.DynDijkstra(graph, 0), kit.distance.Dijkstra(graph, 0)
+    repaired.run()
+    graph.setWeight(0, 1, 20)
+    kind = kit.dynamics.GraphEventType.EDGE_WEIGHT_UPDATE
+    repaired.update(kit.dynamics.GraphEvent(kind, 0, 1, 20))
+    afresh.run()
+    print(f"ten arcs: DynDijkstra gives {repaired.distance(8)}, Dijkstra {afresh.distance(8)}")
+
+
 if __name__ == "__main__":
     print_machine()
+    if importlib.util.find_spec("networkit"):
+        show_networkit_fault()
     roads = preheat.Network.read(new_york())
     rows = [*trees_and_queries(roads), *single_changes(roads)]
     print_table(("task", "mean ms", "peer's mean ms", "times as fast"), rows)
