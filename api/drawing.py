@@ -26,6 +26,7 @@ from preheat.instances.errors import InputError, InputWarning, located, unknown_
 from preheat.instances.files.dot import parse_dot
 from preheat.instances.files.lookalike import naming_lookalike
 from preheat.instances.files.output import write_atomically
+from preheat.instances.files.reading import ColumnNames, Hints, column_text
 from preheat.instances.files.source import Content, Source, open_content, open_source
 from preheat.reports.drawing import export
 from preheat.reports.drawing.positioned import positioned_dot
@@ -148,6 +149,8 @@ def layout(
     highlight_new: bool = False,
     seed: int = 0,
     effort: float = 1.0,
+    column: ColumnNames | None = None,
+    header: int | None = None,
 ) -> Layout:
     """Draw a graph in layers, with few crossings. The same arguments give the same layout.
 
@@ -166,6 +169,9 @@ def layout(
         highlight_new: Whether the picture marks the nodes that the previous layout lacks.
         seed: Another seed gives another search.
         effort: A factor on the work of the search, above 0 and at most 1000.
+        column: The titles or positions of a CSV file's columns by their roles, such as "from",
+            "to" and "label".
+        header: The row that has a CSV file's titles, counted from 1, or 0 if none has.
 
     Returns:
         The layout, which has the coordinates and can write the picture.
@@ -184,7 +190,8 @@ def layout(
         raise InputError(f"effort must be above 0 and at most {_MOST_EFFORT}, not {effort!r}")
     if previous is None and max_shift is not None:
         raise InputError("max_shift (--max-shift) needs a previous layout (--previous)")
-    given, earlier = _graph(graph), _previous(previous)
+    hints = Hints(header=header, column=column_text(column))
+    given, earlier = _graph(graph, hints), _previous(previous)
     given.check_size()
     if earlier and "rankdir" not in given.attributes:
         rankdir = rankdir or earlier.direction
@@ -208,12 +215,13 @@ def layout(
     return Layout(given, figure, geometry, new, highlight_new)
 
 
-def _graph(graph: Any) -> Graph:
+def _graph(graph: Any, hints: Hints) -> Graph:
     if isinstance(graph, str | os.PathLike):
         with naming_lookalike(graph, "draw"):
-            return read_graph(decoded(open_content(graph)))
+            return read_graph(decoded(open_content(graph)), hints)
     if isinstance(graph, Content):  # standard input
-        return read_graph(decoded(graph))
+        return read_graph(decoded(graph), hints)
+    hints.require_none_for("a graph in memory", type(graph).__name__)
     # The graphs of pydot, pygraphviz and graphviz all give their own DOT.
     text = graph.to_string() if hasattr(graph, "to_string") else getattr(graph, "source", None)
     if isinstance(text, str) and not hasattr(graph, "columns"):  # a data frame has `to_string` too

@@ -57,6 +57,11 @@ def draw(
         str | None,
         typer.Option("--format", "-T", metavar="svg|png|pdf|dot", help="If OUT does not say."),
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="A CSV's column for from, to, label and so on."),
+    ] = None,
+    header: options.Header = None,
 ) -> None:
     """Draw a graph in layers, with few crossings."""
     from preheat.drawing import WRITERS, layout
@@ -88,6 +93,8 @@ def draw(
             highlight_new=highlight_new,
             seed=seed,
             effort=effort,
+            column=column,
+            header=header,
         )
     if output:
         _write(output, WRITERS[written_as](drawn))

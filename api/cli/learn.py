@@ -16,6 +16,7 @@ from preheat.cli.compiling import announcing_compilation
 from preheat.instances.errors import InputError
 from preheat.instances.files.lookalike import naming_lookalike
 from preheat.instances.files.output import require_writable, write_atomically
+from preheat.instances.files.reading import Hints, column_text, role_and_name
 from preheat.instances.files.source import open_source
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 TableFile = Annotated[Path, typer.Argument(metavar="TABLE", help="CSV, TSV, ARFF or xlsx.")]
 SheetName = Annotated[
-    str | None, typer.Option(metavar="NAME", help="A workbook's sheet; the first by default.")
+    str | None, typer.Option(metavar="NAME", help="A workbook's sheet; the likeliest by default.")
 ]
 DecimalMark = Annotated[
     str | None,
@@ -41,7 +42,9 @@ ByPosition = Annotated[
 
 def learn(
     table: TableFile,
-    target: Annotated[str, typer.Option(metavar="COLUMN", help="The column to explain.")],
+    target: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column to explain: title or position.")
+    ] = None,
     test: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Score on these rows instead of folds.")
     ] = None,
@@ -71,6 +74,11 @@ def learn(
     categorical: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN", help="Read numbers as codes.")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ROLE=NAME", help="The target, or an id, which is left out."),
+    ] = None,
+    header: options.Header = None,
     sheet: SheetName = None,
     decimal: DecimalMark = None,
     date_order: DateOrder = None,
@@ -110,16 +118,19 @@ def learn(
         raise InputError("--export writes the models of the exact mode; add --exact")
     on_step = _exporter(export, inputs) if export else None
 
+    roles = Hints(column=column_text(column)).naming(target=target)
+    sought = list(roles.named_columns.values())
     with naming_lookalike(table, "learn"):
-        training = read_sheet(table, sheet, decimal, date_order)
-        examples = training.examples(target, ignore or (), categorical or ())
+        training = read_sheet(table, sheet, decimal, date_order, header, sought)
+        target, ids = training.target_and_ids(roles)
+        examples = training.examples(target, [*ids, *(ignore or ())], categorical or ())
     examples, ignored = learning.without_identifiers(examples, list(map(training.name, keep or ())))
     if ignored:
         training.table.warn(
             f"left out as identifiers, unless you --keep them: {', '.join(ignored)}"
         )
     learning.require_learnable(examples)
-    testing = read_sheet(test, sheet, decimal, date_order) if test else None
+    testing = read_sheet(test, sheet, decimal, date_order, header, sought) if test else None
 
     each = given if testing or folds < 2 else replace(given, time_limit=time_limit / 2)
     stop = threading.Event()
@@ -159,6 +170,11 @@ def predict(
         typer.Option("--output", "-o", metavar="OUT", help="Standard output by default."),
     ] = None,
     by_position: ByPosition = False,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="OLD=NAME", help="This table's NAME is the rules' column OLD."),
+    ] = None,
+    header: options.Header = None,
     sheet: SheetName = None,
     decimal: DecimalMark = None,
     date_order: DateOrder = None,
@@ -174,8 +190,10 @@ def predict(
             raise InputError("predictions are written as CSV; choose another ending", str(output))
     with naming_lookalike(rules, "predict"):
         saved = SavedRules.from_json(parse_json(open_source(rules), FORMAT), str(rules))
-    given = read_sheet(table, sheet, decimal, date_order)
-    matched = saved.matched(given, by_position)
+    named = dict(map(role_and_name, column or ()))
+    sought = [named.get(name, name) for name in saved.rules.columns]
+    given = read_sheet(table, sheet, decimal, date_order, header, sought)
+    matched = saved.matched(given, by_position, named)
     deciding = saved.rules.deciding(saved.columns(matched), len(given.table.rows))
     text = predictions_csv(given.table, saved.rules, deciding.tolist())
     if output:

@@ -9,7 +9,9 @@ from typing import Annotated, Any
 import typer
 
 from preheat.bridge.problems import PROBLEMS
+from preheat.bridge.problems.tables import COLUMN
 from preheat.instances.errors import InputError
+from preheat.instances.files.reading import column_text
 
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -20,6 +22,10 @@ Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all random choices
 Params = Annotated[
     list[str] | None,
     typer.Option("--param", metavar="NAME=VALUE", help="See `preheat problems PROBLEM`."),
+]
+Header = Annotated[
+    int | None,
+    typer.Option(metavar="ROW", min=0, help="The row that has a table's titles, or 0 for none."),
 ]
 
 
@@ -40,8 +46,9 @@ def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_given_options(**arguments: Any) -> None:
         # Every option arrives as text, a bare flag too.
-        given = {name: str(value) for name in known if (value := arguments.pop(name)) is not None}
-        command(**arguments, **given)
+        given = {name: value for name in known if (value := arguments.pop(name)) is not None}
+        texts = {n: column_text(v) if isinstance(v, list) else str(v) for n, v in given.items()}
+        command(**arguments, **texts)
 
     *own, _ = inspect.signature(command).parameters.values()
     for name, option in known.items():
@@ -50,6 +57,9 @@ def with_instance_options(command: Callable[..., None]) -> Callable[..., None]:
         annotation: Any
         if option.kind is bool:
             annotation = Annotated[bool | None, typer.Option(spelt, help=note)]
+        elif option is COLUMN:
+            flag = typer.Option(spelt, metavar="ROLE=NAME", help=note)
+            annotation = Annotated[list[str] | None, flag]
         else:
             metavar = "|".join(option.choices) or ("N" if option.kind is int else "VALUE")
             annotation = Annotated[str | None, typer.Option(spelt, metavar=metavar, help=note)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from preheat.bridge.late import Late
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
-from preheat.bridge.problems.tables import SHEET, optional
+from preheat.bridge.problems.tables import TABLE_OPTIONS, optional
 from preheat.instances.files.reading import some_of
 from preheat.instances.files.source import open_content
 
@@ -75,7 +75,8 @@ PROBLEM = Problem(
         ),
         optional("basket_column", str, None, "the column that names the basket; join several by +"),
         optional("item_column", str, None, "the column that holds the items"),
-        SHEET,
+        optional("present", str, None, "the word that marks an item in a one-hot table"),
+        *TABLE_OPTIONS,
     ),
     open=open_content,
     read=Late(f"{_INSTANCES}.read", "read"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from preheat.bridge.late import Late
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
-from preheat.bridge.problems.tables import DECIMAL, SHEET, optional
+from preheat.bridge.problems.tables import DECIMAL, TABLE_OPTIONS, optional
 from preheat.instances.base import Solution
 from preheat.instances.errors import InputError
 from preheat.instances.files.reading import counted, some_of
@@ -26,7 +26,7 @@ _READING = (
     optional("cost", str, None, "the column or attribute that holds the costs, or hops"),
     optional("two_way", bool, False, "let every edge run in both directions"),
     DECIMAL,
-    SHEET,
+    *TABLE_OPTIONS,
 )
 _MOST_ON_PATH, _MOST_OF_TREE = 30, 10  # nodes in a summary
 _FOR_BOTH = {

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from preheat.bridge.late import Late
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
-from preheat.bridge.problems.tables import DECIMAL, SHEET, optional
+from preheat.bridge.problems.tables import DECIMAL, TABLE_OPTIONS, optional
 from preheat.instances.files.source import open_content
 from preheat.models.size import ModelSize
 
@@ -77,7 +77,7 @@ PROBLEM = Problem(
         optional("vehicles", int, None, "the most routes that a plan may have", 1),
         optional("depot", str, None, "the name of the depot in a table of stops"),
         DECIMAL,
-        SHEET,
+        *TABLE_OPTIONS,
     ),
     open=open_content,
     read=Late(f"{_INSTANCES}.read", "read"),

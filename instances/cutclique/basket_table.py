@@ -6,9 +6,17 @@ from dataclasses import replace
 
 from preheat.instances.files.cells import NO_NAMES, code_of
 from preheat.instances.files.dates import is_date
+from preheat.instances.files.headers import filled_width, is_made_up
 from preheat.instances.files.numerals import numeral
-from preheat.instances.files.reading import some_of
-from preheat.instances.files.table import MAX_CELLS, SAMPLE_ROWS, Record, Table, ends_in_total
+from preheat.instances.files.reading import Hints, some_of
+from preheat.instances.files.table import (
+    MAX_CELLS,
+    SAMPLE_ROWS,
+    Record,
+    Table,
+    ends_in_total,
+    warn_of_margin,
+)
 from preheat.instances.files.titles import plain_title
 
 _KEY = "(id|no|nr|num|number|key|code|ref|nummer)?"
@@ -37,16 +45,16 @@ _MOST_TITLE_ROWS, _MOST_NAMED = 3, 6
 _ENOUGH_ROWS = 8  # to tell a table's columns from items that happen to keep their places
 
 
-def with_header(records: list[Record], path: str | None) -> Table:
+def with_header(records: list[Record], path: str | None, hints: Hints) -> Table:
     """The table if its first row below any title is a header. Its rows are of any width."""
-    widths = [sum(map(bool, row)) for _, row in records[: _MOST_TITLE_ROWS + 1]]
-    start = next((at for at, width in enumerate(widths) if width > 1), len(widths))
-    # Rows of one cell are titles, unless one of them is the header of a single column.
-    alone = (at for at, (_, row) in enumerate(records[:start]) if _names_items("".join(row)))
-    start = next(alone, start if start < len(widths) else 0)
-    (line, first), *body = records[start:]
+    (line, first), *body = records[0 if hints.header else _header_index(records) :]
     header = first[: max(at for at, title in enumerate(first) if title or not at) + 1]
-    table = Table(path, header, line, [], [])
+    table = Table(path, header, line, [], [], hints=hints)
+    if hints.header is None and _has_second_header(table, body):
+        (line, first), *body = body
+        table.warn(f"this row is left out, and the titles are taken from line {line}")
+        table = replace(table, header=first[: len(header)], header_line=line)
+    body = _without_margin(table, body)
     if matching(table, BASKET, BUYER) and matching(table, *ITEM):
         body = [record for record in body if record[1] != first]  # as in exports that were joined
     if ends_in_total(body, len(header)):
@@ -54,6 +62,56 @@ def with_header(records: list[Record], path: str | None) -> Table:
     table.rows.extend(row for _, row in body)
     table.lines.extend(line for line, _ in body)
     return table
+
+
+def _header_index(records: list[Record]) -> int:
+    widths = [sum(map(bool, row)) for _, row in records[: _MOST_TITLE_ROWS + 1]]
+    start = next((at for at, width in enumerate(widths) if width > 1), len(widths))
+    # Rows of one cell are titles, unless one of them is the header of a single column.
+    alone = (at for at, (_, row) in enumerate(records[:start]) if _names_items("".join(row)))
+    return next(alone, start if start < len(widths) else 0)
+
+
+def _has_second_header(table: Table, body: list[Record]) -> bool:
+    """Rare items look like titles, so only a first row such as V1, V2 may give way."""
+    if not body or len(body[0][1]) < len(table.header) or not is_made_up(table.header):
+        return False
+    second, below = body[0][1], [row for _, row in body[1:SAMPLE_ROWS]]
+    is_new = all(set(second).isdisjoint(filter(None, row)) for row in below)
+    marks = {cell for row in below for cell in row[1:]}
+    return (
+        is_new and all(second) and (sum(map(is_title, second)) > 1 or len(marks) == 2 < len(below))
+    )
+
+
+def _without_margin(table: Table, body: list[Record]) -> list[Record]:
+    """Without the notes beside a table whose columns are fixed. Elsewhere they would be items."""
+    width = len(table.header)
+    margin = [(line, row) for line, row in body if any(row[width:])]
+    rows = [row for _, row in body[:SAMPLE_ROWS] if len(row) >= width]
+    if (
+        not margin
+        or width < 2
+        or 4 * len(margin) > len(body)
+        or len(rows) < len(body[:SAMPLE_ROWS])
+    ):
+        return body
+    trial = replace(table, rows=rows)
+    marks = {cell for row in rows for cell in row[1:width]}
+    is_one_hot = width > 2 and len(marks) <= 2 and marks.isdisjoint(filter(None, table.header))
+    is_long = keep_apart(trial) or any(repeats(trial, at) for at in matching(table, BASKET))
+    if not (is_one_hot or is_long):
+        return body
+    warn_of_margin(table.path, margin, width)
+    return [(line, row[:width]) for line, row in body if any(row[:width])]
+
+
+def by_position(records: list[Record], path: str | None, hints: Hints) -> Table:
+    """The rows of a table that has no header, under made-up titles."""
+    (line, first), width = records[0], max(filled_width(row) for _, row in records)
+    rows, lines = [row for _, row in records[1:]], [line for line, _ in records[1:]]
+    header = (*first, *("",) * width)[:width]
+    return padded(Table(path, header, line, rows, lines, hints=hints)).without_header()
 
 
 def padded(table: Table) -> Table:
@@ -113,6 +171,13 @@ def matching(table: Table, *patterns: re.Pattern[str]) -> list[int]:
     return [at for p in patterns for at, title in enumerate(titles) if p.fullmatch(title)]
 
 
+def named_keys(table: Table) -> list[int]:
+    """The columns that the user named for the basket. `customer+week` joins two."""
+    names = table.hints.named_columns.get("basket") if table.hints else None
+    parts = [] if names is None else [names] if names in table.header else names.split("+")
+    return [table.column(name.strip()) for name in parts]
+
+
 def sample(table: Table, column: int) -> list[str]:
     """The column's first cells, but for gaps."""
     cells = (row[column] for row in table.rows[:SAMPLE_ROWS] if column < len(row))
@@ -132,9 +197,26 @@ def keep_apart(table: Table) -> bool:
     """Whether the first two columns are full and share no name, and the first comes in runs."""
     if len(table.rows) < _ENOUGH_ROWS or not all(len(r) > 1 and r[0] and r[1] for r in table.rows):
         return False
-    first = table.cells(0)
-    runs = sum(1 for _ in itertools.groupby(first))
-    return 2 < runs == len(set(first)) < len(first) and set(first).isdisjoint(table.cells(1))
+    first = set(table.cells(0))
+    return len(first) > 2 and comes_in_runs(table, 0) and first.isdisjoint(table.cells(1))
+
+
+def comes_in_runs(table: Table, column: int) -> bool:
+    """Whether values repeat, but only in rows that follow each other."""
+    cells = table.cells(column)
+    return sum(1 for _ in itertools.groupby(cells)) == len(set(cells)) < len(cells)
+
+
+def groups_rows(table: Table, column: int) -> bool:
+    """Whether it parts the rows into several runs, as the number of a receipt does."""
+    values = set(table.cells(column))
+    is_full = "" not in values
+    return is_full and 2 < len(values) <= len(table.rows) / 1.5 and comes_in_runs(table, column)
+
+
+def likeness_to_key(table: Table, column: int) -> tuple[bool, bool]:
+    """How much the column is like one that names baskets: codes, and in runs."""
+    return all(map(_LABEL.fullmatch, sample(table, column))), comes_in_runs(table, column)
 
 
 def is_labelled(table: Table) -> bool:

@@ -17,7 +17,7 @@ from preheat.instances.cutclique.frames import frame_records, without_gaps
 from preheat.instances.cutclique.layouts import Layout, find_baskets
 from preheat.instances.errors import InputError
 from preheat.instances.files.edges import as_numbers
-from preheat.instances.files.reading import Reading, ReadingOption
+from preheat.instances.files.reading import ColumnNames, Reading, ReadingOption, column_text
 from preheat.instances.files.table import Record
 
 MAX_VERTICES = 10_000_000
@@ -59,6 +59,9 @@ class CutClique:
     basket_column = ReadingOption()
     item_column = ReadingOption()
     sheet = ReadingOption()
+    column = ReadingOption()
+    header = ReadingOption()
+    present = ReadingOption()
 
     @classmethod
     def from_edges(
@@ -110,6 +113,8 @@ class CutClique:
         layout: Literal["wide", "long", "one-hot"] | None = None,
         basket_column: str | None = None,
         item_column: str | None = None,
+        column: ColumnNames | None = None,
+        present: str | None = None,
     ) -> Self:
         """Build the graph that joins the items which are often bought together.
 
@@ -122,12 +127,14 @@ class CutClique:
                 each item. By default its titles and cells tell.
             basket_column: The column that names each row's basket, or several joined by "+".
             item_column: The column that holds the items.
+            column: The same two as a dictionary, with the roles "basket" and "item".
+            present: The word that marks an item in a table with a column for each item.
 
         Raises:
             InputError: There are no items, or the layout of a DataFrame is in doubt.
         """
         if (records := frame_records(baskets)) is not None:
-            told = Layout(layout, basket_column, item_column)
+            told = Layout(layout, basket_column, item_column, column_text(column), present=present)
             return dataclasses.replace(
                 cls.from_records(records, None, min_support, told), name=name
             )

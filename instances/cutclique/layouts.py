@@ -6,8 +6,8 @@ each or all in one cell. In `long`, each row holds one item and the number of it
 """
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from preheat.instances.cutclique import basket_table as tables
@@ -17,13 +17,16 @@ from preheat.instances.errors import InputError, unknown_name
 from preheat.instances.files.cells import MISSING, NO_NAMES, code_of
 from preheat.instances.files.dates import is_date
 from preheat.instances.files.numerals import numeral
-from preheat.instances.files.reading import counted, some_of
-from preheat.instances.files.table import Record, Row, Table
+from preheat.instances.files.reading import Hints, counted
+from preheat.instances.files.roles import Assignment, Roles
+from preheat.instances.files.table import SAMPLE_ROWS, Record, Row, Table, from_header
 from preheat.instances.files.twins import warn_of_twins
 
 Baskets: TypeAlias = tuple[list[list[str]], str]  # and how the rows were understood
 
 _LAYOUTS = ("wide", "long", "one-hot")
+_ROLES = ("basket", "item")
+_USUAL_TITLES = frozenset(("invoice", "order", "transaction", "basket", "item", "product"))
 
 
 @dataclass(frozen=True)
@@ -33,28 +36,53 @@ class Layout:
     layout: str | None = None
     basket_column: str | None = None
     item_column: str | None = None
+    column: str | None = None
+    header: int | None = None
+    present: str | None = None
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *_LAYOUTS):
             raise unknown_name("layout", str(self.layout), _LAYOUTS)
+        if self.present is not None and self.layout not in (None, "one-hot"):
+            raise InputError(f"--present is for the layout one-hot, not {self.layout}")
+
+    @property
+    def is_for_baskets(self) -> bool:
+        """Whether it says something that no edge list has."""
+        is_named = not self.hints().named_columns.keys().isdisjoint(_ROLES)
+        return is_named or self.layout is not None or self.present is not None
+
+    def hints(self, sheet: str | None = None) -> Hints:
+        hints = Hints(None, None, sheet, self.header, self.column, usual_titles=_USUAL_TITLES)
+        return hints.naming(basket=self.basket_column, item=self.item_column)
 
 
 def find_baskets(records: list[Record], path: str | None, given: Layout) -> Baskets:
+    hints = given.hints()
+    records, named = from_header(path, records, given.header or 0), hints.named_columns
     if not records:
         raise InputError("the baskets hold no items", path)
-    table = tables.with_header(records, path)
+    for role in sorted(named.keys() - _ROLES):
+        raise InputError(unknown_name("column role", role, _ROLES).cause, path)
+    table = tables.with_header(records, path, hints)
     if not table.rows and matching(table, *tables.ITEM):
         raise table.error("there is a header, but no basket")
+    if given.header == 0 and (given.layout == "one-hot" or given.present is not None):
+        raise table.error("a one-hot table needs a header that names the items")
+    if given.layout == "one-hot" or given.present is not None:
+        return one_hot_baskets(tables.padded(table), given.present)
     # Only the last row of a one-hot table can have lost its closing gaps, as a file's end may.
     is_full = all(len(row) >= len(table.header) for row in table.rows[:-1])
-    if given.layout == "one-hot" or (
-        given == Layout() and is_full and is_one_hot(tables.padded(table))
-    ):
+    may_be_one_hot = is_full and not (given.layout or "item" in named or given.header == 0)
+    if may_be_one_hot and is_one_hot(tables.padded(table)):
         return one_hot_baskets(tables.padded(table))
-    if given.basket_column or given.item_column or tables.has_header(table):
-        is_wide = given.layout == "wide" or (given == Layout() and _is_titled_wide(table))
+    if _has_header(table, named):
+        is_wide = given.layout == "wide" or (not (given.layout or named) and _is_titled_wide(table))
         table = table if is_wide else tables.padded(table)
         columns = None if is_wide else _long_columns(table, given)
+    elif named:
+        table = tables.by_position(records, path, hints)
+        columns = None if given.layout == "wide" else _long_columns(table, given)
     else:
         table = tables.without_header(records, path)
         columns = None if given.layout == "wide" else _untitled_long_columns(table, given)
@@ -65,43 +93,75 @@ def find_baskets(records: list[Record], path: str | None, given: Layout) -> Bask
     return baskets, line
 
 
+def _has_header(table: Table, named: Mapping[str, str]) -> bool:
+    if table.hints and table.is_header_given:
+        return bool(table.hints.header)
+    is_by_position = all(re.fullmatch(r"[0-9+ ]+", name) for name in named.values())
+    return not is_by_position or tables.has_header(table)
+
+
 def _long_columns(table: Table, given: Layout) -> tuple[list[int], int] | None:
     """The columns that together name a basket, and that of the item; None if it is wide."""
-    is_asked = bool(given.layout or given.basket_column)
-    items = _item_columns(table)
-    items = [table.column(given.item_column)] if given.item_column else items
-    has_lists = bool(items) and _holds_lists(table, items[0])
-    keys = _named(table, given.basket_column) if given.basket_column else _key(table, has_lists)
-    keys = [at for at in keys if at not in items[:1]]
-    if len(table.header) == 2 and not has_lists:
-        keys = keys or [1 - items[0] if items else 0]
-        items = items or [1 - keys[0]]
-    if keys and items:
-        return keys, items[0]
-    # Each row is a basket where it has a list, or where the rows end at different places.
-    is_ragged = not all(row[len(table.header) - 1] for row in table.rows)
-    if not is_asked and (has_lists or (is_ragged and not items and not repeats(table, 0))):
-        return None
-    raise table.error(
-        f"cannot tell which of {some_of(map(repr, table.header), 12)} name the basket and the "
-        "item; give --basket-column and --item-column, or --layout wide if each row is a basket"
-    )
+    named = given.hints().named_columns
+    if len(keys := tables.named_keys(table)) > 1:  # the first stands for all in their role
+        named["basket"] = table.header[keys[0]]
+    roles = Roles(replace(table, hints=Hints().naming(**named)), _ROLES)
+    roles.take(roles.readings({"item": [at for at in _item_columns(table) if at not in keys]}))
+    has_lists = "item" in roles and _holds_lists(table, roles["item"])
+    keys = keys or roles.free(_key(table, has_lists))
+    roles.take([{"basket": key} for key in keys])
+    if len(roles.columns) < len(_ROLES):
+        # Each row is a basket where it has a list, or where the rows end at different places.
+        is_ragged = not all(row[len(table.header) - 1] for row in table.rows)
+        is_ragged &= not any(tables.groups_rows(table, at) for at in range(len(table.header)))
+        is_wide = has_lists or (is_ragged and "item" not in roles and not repeats(table, 0))
+        if is_wide and not (given.layout or "basket" in named):
+            return None
+        what = "which columns name the basket and the item"
+        otherwise = "--layout wide if each row is a basket"
+        if not roles.guess(_long_readings(roles, keys), what, otherwise):
+            raise roles.refusal(what, [dict.fromkeys(_ROLES)], otherwise)
+        roles.warn_of_guesses(plain=_ROLES)
+    return keys or [roles["basket"]], roles["item"]
+
+
+def _long_readings(roles: Roles, keys: list[int]) -> list[Assignment]:
+    """A basket's name repeats, in rows that follow each other, and its items differ."""
+    table = roles.table
+    columns = [at for at in range(len(table.header)) if at not in keys[1:]]
+    if len(columns) == 2:
+        columns.sort(key=lambda at: tables.likeness_to_key(table, at), reverse=True)
+        return roles.readings({"basket": columns, "item": columns})[:1]
+    repeating = [at for at in columns if repeats(table, at) and len(set(table.cells(at))) > 1]
+    names = [at for at in columns if not all(map(_is_figure, sample(table, at)))]
+    found = [
+        way
+        for way in roles.readings({"basket": repeating, "item": names or columns})
+        if len({(row[way["basket"]], row[way["item"]]) for row in table.rows})
+        > len(set(table.cells(way["basket"])))
+    ]
+    in_runs = [way for way in found if tables.comes_in_runs(table, way["basket"])]
+    return in_runs or found
 
 
 def _item_columns(table: Table) -> list[int]:
     """By their titles, or else a column of lists, which may well be called `basket`."""
     lists = (at for at in range(len(table.header)) if _holds_lists(table, at))
-    return matching(table, *tables.ITEM) or list(lists)
+    return matching(table, *tables.ITEM) or [at for at in lists if _may_hold_items(table, at)]
+
+
+def _may_hold_items(table: Table, column: int) -> bool:
+    """Items come in various company. Remarks have commas too, but their parts keep together."""
+    cells = sorted(set(sample(table, column)))
+    mark = _list_mark(cells)
+    parts = [part for cell in cells for part in set(_split(cell, mark))]
+    is_each_new = len(cells) == min(len(table.rows), SAMPLE_ROWS)
+    return len(set(parts)) < len(parts) or is_each_new or column in matching(table, tables.BASKET)
 
 
 def _is_titled_wide(table: Table) -> bool:
     has_numbers = tables.is_numbered(table) or bool(matching(table, tables.NUMBERED_ITEM))
     return has_numbers or len(table.header) == 1 or tables.overflows(table)
-
-
-def _named(table: Table, names: str) -> list[int]:
-    parts = [names] if names in table.header else names.split("+")
-    return [table.column(name.strip()) for name in parts]
 
 
 def _key(table: Table, has_lists: bool) -> list[int]:
@@ -188,8 +248,11 @@ def _wide(table: Table, given: Layout) -> Baskets:
 
 def _wide_columns(table: Table, given: Layout) -> list[int]:
     width = max(map(len, table.rows), default=0)
-    if given.item_column:
-        return [table.column(given.item_column)]
+    named = given.hints().named_columns
+    if "item" in named:
+        return [table.column(named["item"])]
+    if "basket" in named:
+        return sorted(set(range(width)) - set(tables.named_keys(table)))
     if numbered := matching(table, tables.NUMBERED_ITEM):
         columns = [*numbered, *range(len(table.header), width)]
     elif lists := [at for at in _item_columns(table) if _holds_lists(table, at)]:

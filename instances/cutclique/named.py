@@ -10,14 +10,20 @@ from preheat.instances.files.edges import (
     delimiter_of,
     end_names,
     read_edge_table,
-    titled_ends,
     without_comments,
     words_in,
 )
-from preheat.instances.files.numerals import numeral
+from preheat.instances.files.ends import END_TITLES, ENDS, with_ends
+from preheat.instances.files.matrices import matrix_as_edges
 from preheat.instances.files.reading import Hints, Reading, counted
 from preheat.instances.files.source import Content, Source
-from preheat.instances.files.table import DECLARED_DELIMITER, SAMPLE_ROWS, Record, Table, records_of
+from preheat.instances.files.table import (
+    DECLARED_DELIMITER,
+    Record,
+    Table,
+    from_line,
+    records_of,
+)
 from preheat.instances.files.twins import warn_of_twins
 from preheat.instances.files.workbook import read_workbook, workbook_records
 
@@ -26,6 +32,7 @@ _HINT = "if the lines are baskets, give min_support (--min-support)"
 
 def read_edge_list(file: Source | Content, hints: Hints) -> CutClique:
     """`file` is text, or else a workbook."""
+    hints = dataclasses.replace(hints, usual_titles=END_TITLES)
     if isinstance(file, Content):
         return _graph_of(read_workbook(file, hints))
     try:
@@ -39,32 +46,35 @@ def _graph_of(table: Table) -> CutClique:
     if len(table.header) < 2:
         cause = f"expected a DIMACS graph or two vertices a line, found {table.header[0][:40]!r}"
         raise table.error(f"{cause}; {_HINT}")
-    titled = titled_ends(table)
-    table = table if titled else table.without_header()
+    table, vertices = matrix_as_edges(table) or (table, [])
+    roles = with_ends(table, ENDS, otherwise="min_support (--min-support) if the lines are baskets")
+    table, ends = roles.table, (roles["from"], roles["to"])
     if not table.rows:
         raise table.error("the edge list has a header but no edges")
-    if len(table.header) > 2:
-        extras = [cell for row in table.rows[:SAMPLE_ROWS] for cell in row[2:] if cell]
-        if not titled and (len(table.header) > 4 or not all(map(numeral, extras))):
-            cause = "expected two vertices a line, or a header with the columns source and target"
-            raise table.error(f"{cause}; {_HINT}")
+    if roles.free() and not vertices:
         table.warn(f"only two columns name an edge's ends, the rest are ignored; {_HINT}", 0)
-    ends = titled or (0, 1)
-    names = end_names(table, ends)
+        roles.warn_of_guesses()
+    names = end_names(table, ends, vertices)
     warn_of_twins(table, dict.fromkeys(names))
     line = table.described(
-        f"an edge list with {counted(len(table.rows), 'row')}, joining "
+        f"a matrix of {len(vertices):,} vertices"
+        if vertices
+        else f"an edge list with {counted(len(table.rows), 'row')}, joining "
         f"{table.header[ends[0]]!r} and {table.header[ends[1]]!r} (baskets need --min-support)"
     )
-    graph = CutClique.from_edges(zip(names[::2], names[1::2], strict=True))
+    listed, names = names[: len(vertices)], names[len(vertices) :]
+    graph = CutClique.from_edges(zip(names[::2], names[1::2], strict=True), listed)
     return dataclasses.replace(graph, reading=Reading(line))
 
 
 def read_baskets(
-    file: Source | Content, min_support: int, layout: Layout, hints: Hints
+    file: Source | Content, min_support: int, layout: Layout, sheet: str | None
 ) -> CutClique:
     """`file` is text, or else a workbook."""
-    records = workbook_records(file, hints.sheet) if isinstance(file, Content) else _records(file)
+    if isinstance(file, Content):
+        records = workbook_records(file, layout.hints(sheet))
+    else:
+        records = _records(from_line(file, layout.header or 1))
     try:
         return CutClique.from_records(records, file.path, min_support, layout)
     except InputError as error:

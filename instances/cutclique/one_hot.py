@@ -9,9 +9,18 @@ from preheat.instances.cutclique.basket_table import (
     columns_aside,
     is_title,
     matching,
+    named_keys,
     overflows,
     sample,
 )
+from preheat.instances.cutclique.marks import (
+    marking_words,
+    names_items,
+    ticked_by,
+    with_ticks,
+    yes_and_no,
+)
+from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, code_of, truth_of
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.reading import counted
@@ -33,6 +42,10 @@ def is_bought(cell: str, title: str = "") -> bool | None:
 
 def is_one_hot(table: Table) -> bool:
     """Raises InputError where the cells say so, but no header names the items."""
+    if words := marking_words(table):
+        # Which word is the yes makes no difference yet, unless the other is the item's name.
+        yes = None if names_items(table) and len(words) == 1 else words[0]
+        table = with_ticks(table, yes, [word for word in words if word != yes])
     columns, rows = _item_columns(table), table.rows[:SAMPLE_ROWS]
     if len(columns) < 2 or overflows(table) or matching(table, *ITEM):
         return False
@@ -66,10 +79,15 @@ def is_one_hot(table: Table) -> bool:
     return is_ticked or (all(map(numeral, marks)) and 2 * len(with_zeros) > len(titles))
 
 
-def one_hot_baskets(table: Table) -> tuple[list[list[str]], str]:
-    """The baskets, and how the table was understood."""
+def one_hot_baskets(table: Table, present: str | None = None) -> tuple[list[list[str]], str]:
+    """The baskets, and how the table was understood. `present` is the user's word for yes."""
     baskets: list[list[str]] = [[] for _ in table.rows]
-    columns = _item_columns(table)
+    if present is not None:
+        table, columns = ticked_by(table, present, named_keys(table))
+    else:
+        if words := marking_words(table):
+            table = with_ticks(table, *yes_and_no(table, words))
+        columns = _item_columns(table)
     for at in columns:
         cells, title = table.cells(at), table.header[at]
         bought = {cell: is_bought(cell, title) for cell in dict.fromkeys(cells)}
@@ -82,12 +100,19 @@ def one_hot_baskets(table: Table) -> tuple[list[list[str]], str]:
     return baskets, table.described(shape, columns_aside(table, columns))
 
 
-def _item_columns(table: Table) -> list[int]:
-    """All but those that name, date or count the baskets. A shop may sell dates, though."""
+def _set_aside(table: Table) -> set[int]:
+    """The columns that name, date or count the baskets. A shop may sell dates, though."""
     aside = set(matching(table, *NO_ITEMS))
-    if len(set(sample(table, 0))) == min(len(table.rows), SAMPLE_ROWS) > 3 or _is_text(table, 0):
+    if len(table.rows) > 3:
+        ids = (at for at in range(len(table.header)) if profile.never_repeats(table, at))
+        aside.update(at for at in ids if not at or all(map(is_bought, sample(table, at))))
+    if _is_text(table, 0):
         aside.add(0)
-    aside = {at for at in aside if not _is_an_item(table, at)}
+    return {at for at in aside if not _is_an_item(table, at)} | set(named_keys(table))
+
+
+def _item_columns(table: Table) -> list[int]:
+    aside = _set_aside(table)
     columns = [at for at, title in enumerate(table.header) if title and at not in aside]
     ticked = [at for at in columns if not _is_text(table, at)]
     return ticked if len(ticked) > 2 * (len(columns) - len(ticked)) else columns

@@ -8,6 +8,7 @@ from preheat.instances.drawing.graph import Graph
 from preheat.instances.drawing.graphml import read_graphml
 from preheat.instances.drawing.mermaid import is_mermaid, read_mermaid
 from preheat.instances.files.dot import parse_dot
+from preheat.instances.files.reading import Hints
 from preheat.instances.files.source import Content, Source
 
 _COMMENTS = r"(?:\s|\#.*|//.*|/\*(?s:.*?)\*/)*+"
@@ -25,8 +26,12 @@ def decoded(content: Content) -> Source:
     return content.as_source()
 
 
-def read_graph(source: Source) -> Graph:
-    if re.fullmatch(_COMMENTS, source.text):
+def read_graph(source: Source, hints: Hints | None = None) -> Graph:
+    """A file with `hints` on its columns or its header is a table."""
+    hints = hints or Hints()
+    if hints != Hints():
+        graph = read_edge_list(source, hints)
+    elif re.fullmatch(_COMMENTS, source.text):
         graph = Graph()
         source.warn("the file is empty or holds only comments")
     elif is_mermaid(source.text):
@@ -38,6 +43,6 @@ def read_graph(source: Source) -> Graph:
     elif _DOT.match(source.text) or re.search(r"(?i)\.(gv|dot)$", source.path):
         graph = Graph.from_dot(parse_dot(source))
     else:
-        graph = read_edge_list(source)
+        graph = read_edge_list(source, hints)
     graph.file = source.path
     return graph

@@ -1,4 +1,4 @@
-"""Lists of edges: the titles of their two ends, and the plain ones that have no header."""
+"""Lists of edges: as tables or as plain lines of words, and the names of their ends."""
 
 import csv
 import dataclasses
@@ -7,36 +7,12 @@ import re
 from collections.abc import Iterator, Sequence
 
 from preheat.instances.files.cells import code_of, is_plain_integer
-from preheat.instances.files.numerals import numeral
 from preheat.instances.files.reading import Hints
 from preheat.instances.files.source import Source
-from preheat.instances.files.table import SAMPLE_ROWS, Record, Table, read_table
-from preheat.instances.files.titles import plain_title
+from preheat.instances.files.table import SAMPLE_ROWS, Record, Table, from_header, read_table
 
-# Of several that a table has, the first counts.
-TAILS = ("source", "from", "tail", "origin", "src", "start", "init", "parent", "u", "node1", "i")
-HEADS = (
-    *("target", "to", "head", "destination", "dst", "dest", "end", "term", "child", "v", "node2"),
-    "j",
-)
-_OTHER_PAIRS = (
-    *(("von", "nach"), ("van", "naar"), ("origen", "destino"), ("origem", "destino")),
-    *(("départ", "arrivée"), ("起点", "终点"), ("nodea", "nodeb"), ("anode", "bnode")),
-)
-_PLACE = re.compile(r"(?<=.)(node|vertex|city|town|place|stop|station|point|location)?(id|name)?$")
 _DELIMITERS = "\t;,|"
 _ATTRIBUTES = re.compile(r"(?m) \{('.*)?\}$")
-
-
-def end_columns(header: Sequence[str]) -> tuple[int, int] | None:
-    """The columns of the two ends. `From Node` and `from_city_id` are both `from`."""
-    exact = list(map(plain_title, header))
-    titles = [_PLACE.sub("", title, count=1) for title in exact]
-    tail, head = (next((n for n in names if n in titles), None) for names in (TAILS, HEADS))
-    if tail and head:
-        return titles.index(tail), titles.index(head)
-    pair = next((pair for pair in _OTHER_PAIRS if set(pair) <= set(exact)), None)
-    return (exact.index(pair[0]), exact.index(pair[1])) if pair else None
 
 
 def read_edge_table(source: Source, hints: Hints) -> Table:
@@ -45,8 +21,12 @@ def read_edge_table(source: Source, hints: Hints) -> Table:
     if not attributes and delimiter_of(text):
         return read_table(text, hints)
     records: Iterator[Record] = (
-        (line, tuple(words_in(text, words, line))) for line, words in text.lines()
+        (line, tuple(words_in(text, words, line)))
+        for line, words in text.lines()
+        if line >= (hints.header or 0)
     )
+    if hints.header:
+        records = iter(from_header(text.path, list(records), hints.header))
     if source.text.startswith("%%MatrixMarket"):
         line, _ = next(records)  # the matrix's size
         records = itertools.chain([(line, ("source", "target"))], ((n, r[:2]) for n, r in records))
@@ -58,27 +38,8 @@ def read_edge_table(source: Source, hints: Hints) -> Table:
             raise text.error(f"the line has {counts}", line)
         table.rows.append(row)
         table.lines.append(line)
-    return table
-
-
-def titled_ends(table: Table) -> tuple[int, int] | None:
-    """The columns of the two ends, if the first row is a header.
-
-    Titles that are not known count as such only above numbers. A header that goes unnoticed
-    becomes an edge apart from all others, which changes no path and no cut.
-    """
-    sample = table.rows[:SAMPLE_ROWS]
-    above_numbers = bool(sample) and any(
-        not numeral(title) and all(numeral(row[at]) for row in sample)
-        for at, title in enumerate(table.header)
-    )
-    columns = end_columns(table.header)
-    if columns is None and not above_numbers:
-        return None
-    columns = columns or (0, 1)
-    names = {table.header[at] for at in columns}
-    recurs = any(not names.isdisjoint(table.cells(at)) for at in columns)
-    return None if recurs and not (above_numbers and len(table.header) > 2) else columns
+    is_titled = attributes or source.text.startswith("%%MatrixMarket")
+    return table.without_header() if hints.header == 0 and not is_titled else table
 
 
 def end_names(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from preheat.instances.errors import InputError
 from preheat.instances.files.decoding import wide_encoding
-from preheat.instances.files.edges import HEADS, TAILS
+from preheat.instances.files.ends import HEADS, TAILS
 from preheat.instances.files.source import name_of
 from preheat.instances.files.unpacking import read_unpacked
 

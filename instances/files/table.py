@@ -6,15 +6,25 @@ import itertools
 import math
 import re
 import warnings
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self, TypeAlias
+from typing import Self
 
 from preheat.instances.errors import InputError, InputWarning, located, unknown_name
 from preheat.instances.files.cells import MISSING
 from preheat.instances.files.dates import date_text, read_dates
+from preheat.instances.files.headers import Record as Record
+from preheat.instances.files.headers import Row as Row
+from preheat.instances.files.headers import (
+    better_header,
+    filled_width,
+    has_margin_note,
+    header_index,
+    holds_units,
+    is_second_header,
+    width_without_margin,
+)
 from preheat.instances.files.numerals import (
     Doubt,
     Misfit,
@@ -28,9 +38,6 @@ from preheat.instances.files.numerals import (
 from preheat.instances.files.reading import Hints
 from preheat.instances.files.source import Source
 from preheat.instances.files.titles import is_total, titled, words_of
-
-Row: TypeAlias = tuple[str, ...]
-Record: TypeAlias = tuple[int, Row]  # a row that is not empty, and the line where it starts
 
 MAX_CELLS = 50_000_000  # where a format leaves empty cells out, and a small file can span many
 SAMPLE_ROWS = 200
@@ -69,6 +76,10 @@ class Table:
     notes: list[str] = field(default_factory=list)  # the choices made in reading it so far
     has_header: bool = True  # if not, the titles are made up
 
+    @property
+    def is_header_given(self) -> bool:
+        return self.hints is not None and self.hints.header is not None
+
     def columns_called(self, name: str) -> list[int]:
         """Those with this very name, or else with it in another letter case or with a unit."""
         words = "".join(words_of(name)) or name
@@ -76,8 +87,10 @@ class Table:
         return [index for index in alike if self.header[index] == name] or alike
 
     def column(self, name: str) -> int:
-        """The index of the one column that is called so."""
+        """The index of the one column that is called so, or else that has this position."""
         found = self.columns_called(name)
+        if not found and re.fullmatch("[0-9]{1,9}", name) and 1 <= int(name) <= len(self.header):
+            return int(name) - 1
         if len(found) == 1:
             return found[0]
         unknown = unknown_name("column", name, self.header).cause
@@ -180,45 +193,92 @@ class Table:
 
 def read_table(source: Source, hints: Hints | None = None) -> Table:
     """Read a table whose cells are separated by commas, semicolons, tabs or bars."""
-    if declared := DECLARED_DELIMITER.match(source.text):
-        records = itertools.dropwhile(lambda r: r[0] == 1, records_of(source, declared[1]))
-        return tabulate(source.path, records, declared[1], hints)
-    delimiter = _delimiter(source)
+    declared = DECLARED_DELIMITER.match(source.text)
+    source = from_line(source, max(2 if declared else 1, (hints and hints.header) or 1))
+    delimiter = declared[1] if declared else _delimiter(source)
     return tabulate(source.path, records_of(source, delimiter), delimiter, hints)
+
+
+def from_line(source: Source, first: int) -> Source:
+    """With the lines before the `first` emptied, so that the others keep their numbers."""
+    lines = source.text.split("\n", min(first - 1, len(source.text)))
+    rest = lines.pop() if len(lines) == first else ""
+    return replace(source, text="\n" * len(lines) + rest)
+
+
+def from_header(path: str | None, records: list[Record], line: int) -> list[Record]:
+    """The records from the `line` that the user gave for the header."""
+    kept = [record for record in records if record[0] >= line]
+    if line and (not kept or kept[0][0] != line):
+        raise InputError("this row is empty, so it cannot be the header", path, line)
+    return kept
 
 
 def tabulate(
     path: str | None, records: Iterable[Record], delimiter: str = ",", hints: Hints | None = None
 ) -> Table:
     """Find the header among the records, and check that every row below it is as wide."""
-    found = list(records)
+    given = hints.header if hints else None
+    found = from_header(path, list(records), given or 0)
     if not found:
         raise InputError("the table is empty", path)
-    start = _header_index(found[:SAMPLE_ROWS])
+    start = 0 if given else header_index(found[:SAMPLE_ROWS])
     (header_line, header), body = found[start], found[start + 1 :]
-    width = _filled_width(header)
+    sample = [row for _, row in body[:SAMPLE_ROWS]]
+    width = width_without_margin(header, sample)
     table = Table(path, header[:width], header_line, [], [], delimiter, hints)
-    if len(body) > 1 and _holds_units(body[0][1], body[1][1]):
-        units = (*body.pop(0)[1], *("",) * width)
-        titles = (
-            f"{t} ({u.strip('()[]')})" if u.strip("-") else t
-            for t, u in zip(table.header, units, strict=False)
-        )
-        table = replace(table, header=tuple(titles))
-    if body and any(map(numeral, body[0][1])) and not any(map(numeral, header)):
-        body = [record for record in body if record[1] != header]  # as in exports that were joined
+    if given != 0:
+        table = _with_second_row(table, body)
+        if body and any(map(numeral, body[0][1])) and not any(map(numeral, header)):
+            body = [r for r in body if r[1] != header]  # as in exports that were joined
     if _ends_in_footnote(body, width):
         table.notes.append(f"the remark in line {body.pop()[0]} is left out")
     if ends_in_total(body, width):
         table.notes.append(f"the total in line {body.pop()[0]} is left out")
+    margin = [(header_line, header)] if any(header[width:]) else []
     for line, row in body:
         if len(row) != width:
             if not _fits(row, width):
-                counts = f"{len(row)} cells, but the header in line {header_line} has {width}"
-                raise InputError(f"the row has {counts}", path, line)
-            row = row[:width]
+                if len(row) < width or not has_margin_note(row, header, width, sample):
+                    counts = f"{len(row)} cells, but the header in line {header_line} has {width}"
+                    raise InputError(f"the row has {counts}", path, line)
+                margin.append((line, row))
+            if not any(row := row[:width]):
+                continue
         table.rows.append(row)
         table.lines.append(line)
+    warn_of_margin(path, margin, width)
+    return table.without_header() if given == 0 else table
+
+
+def warn_of_margin(path: str | None, margin: Sequence[Record], width: int) -> None:
+    """`margin` has the rows with a note beyond the table's `width`."""
+    for line, row in margin[:1]:
+        note = next(filter(None, row[width:]))[:40]
+        others = f", as are {len(margin) - 1:,} more" if len(margin) > 1 else ""
+        cause = f"{note!r} stands beside the table and is left out{others}"
+        warnings.warn(located(cause, path, line), InputWarning, stacklevel=2)
+
+
+def _with_second_row(table: Table, body: list[Record]) -> Table:
+    """Take a row of units, or a second row of titles, off the `body`."""
+    if len(body) < 2:
+        return table
+    (line, second), below = body[0], [row for _, row in body[1:SAMPLE_ROWS]]
+    second = (*second, *("",) * len(table.header))[: len(table.header)]
+    if holds_units(second, below[0]):
+        del body[0]
+        units = zip(table.header, second, strict=True)
+        titles = (f"{t} ({unit.strip('()[]')})" if unit.strip("-") else t for t, unit in units)
+        return replace(table, header=tuple(titles))
+    hints = table.hints or Hints()
+    if table.is_header_given or not is_second_header(table.header, second, below, hints):
+        return table
+    del body[0]
+    other = line
+    if better_header(table.header, second, hints) == second:
+        other, table = table.header_line, replace(table, header=second, header_line=line)
+    table.warn(f"this row has the titles, and line {other} is left out as a second header")
     return table
 
 
@@ -251,28 +311,13 @@ def _is_sum(body: Sequence[Record], column: int) -> bool:
     return False
 
 
-def _holds_units(row: Row, below: Row) -> bool:
-    """Whether the row has nothing but units, such as km or (EUR), above numbers."""
-    filled = [(cell, under) for cell, under in zip(row, below, strict=False) if cell]
-    return (
-        bool(filled)
-        and all(
-            (cell == "-" or cell[0] in "([" or numeral(f"1 {cell}"))
-            and not numeral(cell)
-            and (numeral(under) or cell == "-")
-            for cell, under in filled
-        )
-        and any(numeral(under) for _, under in filled)
-    )
-
-
 def _ends_in_footnote(body: Sequence[Record], width: int) -> bool:
     """A line of words on its own, below an empty one."""
     if len(body) < 3 or width < 3:
         return False
     (before, _), (line, last) = body[-2:]
     is_apart = line - before > before - body[-3][0]
-    return is_apart and _filled_width(last) == 1 and " " in last[0]
+    return is_apart and filled_width(last) == 1 and " " in last[0]
 
 
 def records_of(source: Source, delimiter: str) -> Iterator[Record]:
@@ -303,8 +348,8 @@ def _delimiter(source: Source) -> str:
             sample.append((source.last_line, ("",)))  # counts as a row that does not fit
         if not sample:
             continue
-        body = sample[_header_index(sample) :]
-        width = _filled_width(body[0][1])
+        body = sample[header_index(sample) :]
+        width = filled_width(body[0][1])
         if width > 1:
             fitting = sum(_fits(row, width) for _, row in body)
             ranks[delimiter] = (fitting / len(body), -body[0][0])
@@ -322,33 +367,6 @@ def _delimiter(source: Source) -> str:
         f"say which in a first line such as sep={best[0]}",
         header_line,
     )
-
-
-def _header_index(sample: Sequence[Record]) -> int:
-    """Titles are the first rows that are clearly narrower than most."""
-    counts = Counter(_filled_width(row) for _, row in sample)
-    usual = max(counts, key=lambda width: (counts[width], width))
-    for index, ((line, row), (next_line, _)) in enumerate(itertools.pairwise(sample)):
-        width = _filled_width(row)
-        set_apart = next_line > line + 1
-        if not index and _groups_titles(sample, usual):
-            continue
-        if width >= usual or not (width == 1 or 2 * width < usual or set_apart):
-            return index
-    return len(sample) - 1
-
-
-def _groups_titles(sample: Sequence[Record], width: int) -> bool:
-    """Whether the first row has merged cells, above a full row of words and then numbers."""
-    if len(sample) < 3:
-        return False
-    first, second, third = (row[:width] for _, row in sample[:3])
-    is_sparse = "" in first[1:] and 2 * sum(map(bool, first)) <= width + 1
-    return is_sparse and all(second) and not any(map(numeral, second)) and any(map(numeral, third))
-
-
-def _filled_width(row: Row) -> int:
-    return next((width for width in range(len(row), 0, -1) if row[width - 1]), 0)
 
 
 def _fits(row: Row, width: int) -> bool:

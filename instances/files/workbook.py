@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import itertools
 import unicodedata
 import warnings
 import zipfile
@@ -11,9 +12,11 @@ from typing import Any
 
 from preheat.instances.errors import InputError, InputWarning, located, unknown_name
 from preheat.instances.files.cells import text_of
+from preheat.instances.files.headers import familiarity, header_index
+from preheat.instances.files.numerals import numeral
 from preheat.instances.files.reading import Hints
 from preheat.instances.files.source import Content
-from preheat.instances.files.table import MAX_CELLS, Record, Table, tabulate
+from preheat.instances.files.table import MAX_CELLS, SAMPLE_ROWS, Record, Table, tabulate
 from preheat.instances.files.unpacking import require_modest
 
 
@@ -27,19 +30,19 @@ def is_workbook(content: Content) -> bool:
 def read_workbook(content: Content, hints: Hints) -> Table:
     # A cell that holds a number comes with a decimal point, whatever the sheet shows.
     hints = replace(hints, decimal=hints.decimal or "point")
-    return tabulate(content.path, workbook_records(content, hints.sheet), hints=hints)
+    return tabulate(content.path, workbook_records(content, hints), hints=hints)
 
 
-def workbook_records(content: Content, sheet: str | None) -> list[Record]:
-    """The named sheet, or the first one that holds anything. Formulas give their saved values."""
+def workbook_records(content: Content, hints: Hints) -> list[Record]:
+    """The named sheet, or the likeliest one. Formulas give their saved values."""
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles that openpyxl leaves out
-            chosen, titles, records = _read_sheet(content, sheet)
+            chosen, titles, records = _read_sheet(content, hints)
     except InputError as error:
         raise InputError(error.cause, content.path) from None
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         raise InputError(f"is not a readable xlsx workbook ({error})", content.path) from None
-    if sheet is None and len(titles) > 1 and records:
+    if hints.sheet is None and len(titles) > 1 and records:
         note = f"reading sheet {chosen!r} of {', '.join(titles)}; --sheet chooses another"
         warnings.warn(located(note, content.path, None), InputWarning, stacklevel=2)
     margin = min((next(i for i, c in enumerate(row) if c) for _, row in records), default=0)
@@ -49,7 +52,7 @@ def workbook_records(content: Content, sheet: str | None) -> list[Record]:
     return [(line, row[margin:] + ("",) * (width - len(row))) for line, row in records]
 
 
-def _read_sheet(content: Content, sheet: str | None) -> tuple[str, list[str], list[Record]]:
+def _read_sheet(content: Content, hints: Hints) -> tuple[str, list[str], list[Record]]:
     import openpyxl
 
     stream = io.BytesIO(content.data)
@@ -57,12 +60,28 @@ def _read_sheet(content: Content, sheet: str | None) -> tuple[str, list[str], li
     require_modest(len(content.data), unpacked, content.path)
     sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
     titles = [page.title for page in sheets if page.sheet_state == "visible"]
-    if sheet is not None and sheet not in titles:
-        raise unknown_name("sheet", sheet, titles)
-    for page in sheets:
-        if page.title in ([sheet] if sheet else titles) and (records := list(_records(page))):
-            return page.title, titles, records
-    return "", titles, []
+    if hints.sheet is not None and hints.sheet not in titles:
+        raise unknown_name("sheet", hints.sheet, titles)
+    pages = [page for page in sheets if page.title in ([hints.sheet] if hints.sheet else titles)]
+    if len(pages) > 1:
+        samples = [list(itertools.islice(_records(page), SAMPLE_ROWS)) for page in pages]
+        longest = max(map(len, samples))
+        merits = [_merit(sample, longest, hints) for sample in samples]
+        pages = [pages[merits.index(max(merits))]]
+    return (pages[0].title, titles, list(_records(pages[0]))) if pages else ("", titles, [])
+
+
+def _merit(sample: list[Record], longest: int, hints: Hints) -> tuple[int, ...]:
+    """The sheet to read has the columns that are sought, and is no page of notes."""
+    if not sample:
+        return ()
+    start = header_index(sample)
+    named, is_usual = max(familiarity(row, hints) for _, row in sample[: start + 2])
+    cells = [cell for _, row in sample for cell in row if cell]
+    has_prose = any(len(cell.split()) > 2 for cell in cells) or len(sample) == 1
+    is_notes = has_prose and 4 * sum(map(bool, map(numeral, cells))) < len(cells)
+    is_notes &= len(sample) < longest or max(sum(map(bool, row)) for _, row in sample) < 3
+    return named, is_usual, not is_notes, len(sample) if named and is_notes else 0
 
 
 def _records(page: Any) -> Iterator[Record]:

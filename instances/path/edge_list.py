@@ -1,15 +1,21 @@
 """Tables with an edge in each row: which columns are the ends, the cost and the direction."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable, Iterable
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, truth_of
-from preheat.instances.files.edges import end_columns, end_names, titled_ends
+from preheat.instances.files.edges import end_names
+from preheat.instances.files.ends import ENDS, with_ends
+from preheat.instances.files.matrices import matrix_as_edges
 from preheat.instances.files.numerals import numeral
-from preheat.instances.files.reading import Reading, counted
+from preheat.instances.files.reading import Hints, Reading, counted
+from preheat.instances.files.roles import Roles
 from preheat.instances.files.table import SAMPLE_ROWS, Table
 from preheat.instances.files.titles import (
     DISTANCE_UNITS,
@@ -24,6 +30,9 @@ from preheat.instances.files.twins import warn_of_twins
 from preheat.instances.path.digraph import MAX_COST, Digraph
 from preheat.instances.path.nodes import Nodes
 
+Costs: TypeAlias = NDArray[np.float64]
+
+ROLES = (*ENDS, "cost", "reverse_cost")
 HOPS = "hops"
 # Of several that a table has, the first counts.
 _COSTS = (
@@ -36,6 +45,7 @@ _NO_COST = re.compile(
     r"limit|max|restrict|capacity|allowed|permitted|speed|vehicle|truck|axle|gross|\b(per|id|rank)\b"
     r"|\bkm h\b|stamp|depart|arriv|\b(start|end|open\w*|clos\w*|zone|unit|units|type)\b"
 )
+_REVERSE = re.compile(r"\b(reversed?|rev|backwards?|back|return)\b ?|^r(?=cost)")
 _LABELS = ("", "id", "key", "edgeid", "osmid", "label", "name", "ref", "index", "row")
 
 _FORWARD, _BOTH, _BACKWARD = 1, 0, -1
@@ -50,95 +60,164 @@ _YES_IS_TWO_WAY = ("twoway", "istwoway", "bidirectional", "bothways", "undirecte
 
 
 def read_edge_list(table: Table, cost: str | None, two_way: bool) -> Digraph:
-    table, ends = _with_ends(table)
-    if not table.rows:
+    if len(table.header) < 2:
+        raise table.error(
+            "not DIMACS, TNTP, GraphML or an edge list with the header source,target,weight: "
+            f"found {table.header[0][:40]!r}"
+        )
+    kind, nodes = "an edge list", None
+    if matrix := matrix_as_edges(table):
+        (table, nodes), kind = matrix, "a matrix"
+    hints = table.hints or Hints()
+    if cost is not None and not _counts_hops(table, cost):
+        table = replace(table, hints=hints.naming(cost=cost))
+    roles = with_ends(table, ROLES, _cost_candidates(table, range(len(table.header))))
+    if not roles.table.rows:
         raise table.error("the edge list has no rows")
-    return digraph_of(table, ends, cost, two_way, "an edge list")
+    return digraph_of(roles, cost, two_way, kind, nodes)
 
 
 def digraph_of(
-    table: Table,
-    ends: tuple[int, int],
-    cost: str | None,
-    two_way: bool,
-    kind: str,
-    nodes: list[str] | None = None,
+    roles: Roles, cost: str | None, two_way: bool, kind: str, nodes: list[str] | None = None
 ) -> Digraph:
     """`nodes` are all of them in order, where the file lists them apart from its edges."""
-    column = _cost_column(table, ends, cost)
-    costs = np.ones(len(table.rows)) if column is None else np.array(table.numbers(column))
-    for row in np.flatnonzero(np.abs(costs) > MAX_COST)[:1].tolist():
-        raise table.error(f"{costs[row]:g} is beyond the limit of {MAX_COST:g}", row)
+    table, ends = roles.table, (roles["from"], roles["to"])
+    _choose_costs(roles, cost)
     names = end_names(table, ends, nodes or ())
     index: dict[Hashable, int] = {}
     numbered = np.array([index.setdefault(name, len(index)) for name in names], np.int64)
     warn_of_twins(table, index)
     tails, heads = numbered[len(nodes or ()) :].reshape(-1, 2).T
 
-    ways, title = (np.full(len(costs), _BOTH), None) if two_way else _directions(table)
-    forward, backward = ways != _BACKWARD, ways != _FORWARD
-    is_undirected = bool((ways == _BOTH).all())
-    if title and plain_title(title) in _YES_IS_ONE_WAY[:2]:
-        # OSMnx gives each direction of a two-way street a row, and their costs may differ.
-        listed = np.isin(heads * len(index) + tails, (tails * len(index) + heads)[forward])
-        backward &= ~(listed & forward)
-        is_undirected &= not listed.any()
-    line = table.described(
-        f"{kind} with {counted(len(costs), 'edge')} from {table.header[ends[0]]!r} to "
-        f"{table.header[ends[1]]!r}",
-        "each costs 1" if column is None else f"costs from {table.header[column]!r}",
-        _direction_clause(int((ways == _BOTH).sum()), len(costs), title),
-    )
+    if pair := _opposite_costs(roles):
+        costs, reverse_costs, forward, backward = _costs_each_way(roles, pair, two_way)
+        is_undirected = False
+        directions = f"the way back by {table.header[pair[1]]!r}; a negative cost means no way"
+    else:
+        costs = reverse_costs = _costs(table, roles.columns.get("cost"))
+        ways, title = (np.full(len(costs), _BOTH), None) if two_way else _directions(table)
+        forward, backward = ways != _BACKWARD, ways != _FORWARD
+        is_undirected = bool((ways == _BOTH).all())
+        if title and plain_title(title) in _YES_IS_ONE_WAY[:2]:
+            # OSMnx gives each direction of a two-way street a row, and their costs may differ.
+            listed = np.isin(heads * len(index) + tails, (tails * len(index) + heads)[forward])
+            backward &= ~(listed & forward)
+            is_undirected &= not listed.any()
+        directions = _direction_clause(int((ways == _BOTH).sum()), len(costs), title)
+        _warn_of_closed_ways(roles, costs)
+    roles.warn_of_guesses(plain=ENDS if table.has_header else ROLES)
+    edges = counted(len(costs), "edge")
+    if kind == "a matrix":
+        line = table.described(f"{kind} with {edges}, each from its row to its column")
+    else:
+        line = table.described(
+            f"{kind} with {edges} from {table.header[ends[0]]!r} to {table.header[ends[1]]!r}",
+            f"costs from {table.header[roles['cost']]!r}" if "cost" in roles else "each costs 1",
+            directions,
+        )
     return Digraph.from_indices(
         Nodes(list(index), textual=True),
         np.append(tails[forward], heads[backward]),
         np.append(heads[forward], tails[backward]),
-        np.append(costs[forward], costs[backward]),
+        np.append(costs[forward], reverse_costs[backward]),
         directed=not is_undirected,
         reading=Reading(line),
     )
 
 
-def _with_ends(table: Table) -> tuple[Table, tuple[int, int]]:
-    ends, width = titled_ends(table), len(table.header)
-    if ends and end_columns(table.header):
-        return table, ends
-    if ends and width > 1:
-        # Under titles that are not known, it takes two clues that the first columns are ends.
-        is_shared = not set(table.cells(0)).isdisjoint(table.cells(1))
-        clues = is_shared + (width == 3) + bool(_cost_candidates(table, ends))
-        if width == 2 or clues > 1:
-            return table, ends
-    elif width > 1 and all(map(numeral, table.header[2:])):
-        return table.without_header(), (0, 1)
-    raise table.error(
-        "not DIMACS, TNTP, GraphML or an edge list with the header source,target,weight: "
-        f"found {table.delimiter.join(table.header)[:40]!r}"
-    )
+def _counts_hops(table: Table, cost: str) -> bool:
+    return cost.lower() == HOPS and not titled(table.header, [HOPS])
 
 
-def _cost_column(table: Table, ends: tuple[int, int], asked: str | None) -> int | None:
-    """None where each edge costs 1."""
+def _choose_costs(roles: Roles, asked: str | None) -> None:
+    """The role `cost` stays open where each edge costs 1."""
+    table = roles.table
     if asked is not None:
-        if asked.lower() == HOPS and not titled(table.header, [HOPS]):
-            return None
-        is_position = asked.isdigit() and not table.has_header
-        return table.column(f"column {asked}" if is_position else asked)
-    if candidates := _cost_candidates(table, ends):
+        roles.take([] if _counts_hops(table, asked) else [{"cost": table.column(asked)}])
+        return
+    if candidates := _cost_candidates(table, roles.free()):
         if len(candidates) > 1:
             used, *others = (repr(table.header[at]) for at in candidates)
             choice = f"the costs are taken from column {used}, not {' or '.join(others)}"
             table.warn(f"{choice}; --cost chooses another")
-        return candidates[0]
-    if not table.has_header and len(table.header) == 3:
-        return 2
-    unused = set(range(len(table.header))) - {*ends, *titled(table.header, _LABELS)}
-    if figures := [table.header[at] for at in sorted(unused) if _has_figures(table, at)]:
-        raise table.error(
-            f"no column holds the costs by its title; give --cost with one of "
-            f"{', '.join(map(repr, figures))}, or --cost {HOPS} to count the edges"
-        )
-    return None
+        roles.take([{"cost": candidates[0]}])
+        return
+    labels = titled(table.header, _LABELS)
+    figures = [at for at in roles.free() if at not in labels and _has_figures(table, at)]
+    if table.has_header or len(table.header) > 3:
+        figures = [at for at in figures if not profile.numbers_the_rows(table, at)]
+    amounts = [
+        at for at in figures if profile.holds_numbers(table, at) and not _is_limit(table, at)
+    ]
+    what, otherwise = "which column holds the costs", f"--cost {HOPS} to count the edges"
+    if not roles.guess(roles.readings({"cost": amounts}), what, otherwise) and figures:
+        raise roles.refusal(what, roles.readings({"cost": figures}), otherwise)
+
+
+def _costs(table: Table, column: int | None, missing: Collection[str] = ()) -> Costs:
+    costs = np.ones(len(table.rows)) if column is None else np.array(table.numbers(column, missing))
+    for row in np.flatnonzero(np.abs(costs) > MAX_COST)[:1].tolist():
+        raise table.error(f"{costs[row]:g} is beyond the limit of {MAX_COST:g}", row)
+    return costs
+
+
+def _opposite_costs(roles: Roles) -> tuple[int, int] | None:
+    """The columns of the way there and the way back, such as pgRouting's `reverse_cost`."""
+    table = roles.table
+    if "reverse_cost" in roles:
+        if "cost" not in roles:
+            raise roles.refusal("which column holds the costs", [{"cost": None}])
+        return roles["cost"], roles["reverse_cost"]
+    pairs = _titled_opposites(table)
+    pair = next((p for p in pairs if p[0] == roles.columns.get("cost")), next(iter(pairs), None))
+    if pair is None or pair[1] == roles.columns.get("cost"):
+        return None
+    roles.take([{"reverse_cost": pair[1]}])
+    return pair
+
+
+def _titled_opposites(table: Table) -> list[tuple[int, int]]:
+    titles = [" ".join(words_of(title)) for title in table.header]
+    bare = [_REVERSE.sub("", title).strip() for title in titles]
+    return [
+        (titles.index(there), at)
+        for at, there in enumerate(bare)
+        if there and there != titles[at] and there in titles and _has_figures(table, at)
+    ]
+
+
+def _costs_each_way(
+    roles: Roles, pair: tuple[int, int], two_way: bool
+) -> tuple[Costs, Costs, NDArray[np.bool_], NDArray[np.bool_]]:
+    """The costs there and back, and which of these ways are open."""
+    there, back = (_costs(roles.table, at, MISSING) for at in pair)
+    forward, backward = there >= 0, back >= 0
+    if two_way:
+        there, back = np.where(forward, there, back), np.where(backward, back, there)
+        forward = backward = forward | backward
+    if (chosen := roles.columns.get("cost")) != pair[0]:
+        there = back = _costs(roles.table, chosen)  # the pair then only says which ways are open
+    return there, back, forward, backward
+
+
+def _warn_of_closed_ways(roles: Roles, costs: Costs) -> None:
+    """A cost of -1 beside another column of numbers may be pgRouting's, under other titles."""
+    if (costs == -1).any() and (costs[costs < 0] == -1).all():
+        table = roles.table
+        others = [at for at in roles.free() if not profile.numbers_the_rows(table, at)]
+        if any(profile.holds_numbers(table, at) for at in others):
+            option = roles.option({"reverse_cost": None})
+            cause = f"-1 is taken as a cost; if it means no way, name the way back with {option}"
+            table.warn(cause, int((costs == -1).argmax()))
+
+
+def _is_limit(table: Table, column: int) -> bool:
+    """A weight in tonnes, like any limit, is what a road can bear."""
+    words = words_of(table.header[column])
+    is_load = "weight" in words and not set(MASS_UNITS).isdisjoint(
+        [*words, _unit_of(table, column)]
+    )
+    return is_load or bool(_NO_COST.search(" ".join(words)))
 
 
 def _has_figures(table: Table, column: int) -> bool:
@@ -147,15 +226,12 @@ def _has_figures(table: Table, column: int) -> bool:
     return not is_direction and any(re.match(r"\W*[0-9]", cell) or numeral(cell) for cell in cells)
 
 
-def _cost_candidates(table: Table, ends: tuple[int, int]) -> list[int]:
-    """The likeliest first. A weight in tonnes, like any limit, is what a road can bear."""
-    ranks = {}
-    for at, title in enumerate(table.header):
-        words, plain = words_of(title), plain_title(title)
-        is_load = "weight" in words and (
-            not set(words).isdisjoint(MASS_UNITS) or _unit_of(table, at) in MASS_UNITS
-        )
-        if at in ends or is_load or _NO_COST.search(" ".join(words)):
+def _cost_candidates(table: Table, columns: Iterable[int]) -> list[int]:
+    """Those of the `columns` whose titles name a cost, the likeliest first."""
+    ranks, ways_back = {}, {back for _, back in _titled_opposites(table)}
+    for at in columns:
+        words, plain = words_of(table.header[at]), plain_title(table.header[at])
+        if at in ways_back or _is_limit(table, at):
             continue
         if plain in _COSTS:
             ranks[at] = _COSTS.index(plain)

@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from preheat.instances.files.edges import read_edge_table
-from preheat.instances.files.reading import Hints, Reading
+from preheat.instances.files.ends import END_TITLES
+from preheat.instances.files.reading import ColumnNames, Hints, Reading, column_text
 from preheat.instances.files.source import Content, Source, name_of, open_source
 from preheat.instances.files.workbook import is_workbook, read_workbook
 from preheat.instances.path import dimacs, tntp
@@ -28,14 +29,26 @@ def read_digraph(
     two_way: bool = False,
     decimal: str | None = None,
     sheet: str | None = None,
+    column: ColumnNames | None = None,
+    header: int | None = None,
 ) -> Digraph:
-    hints = Hints(decimal, sheet=sheet)
+    hints = Hints(decimal, None, sheet, header, column_text(column), usual_titles=END_TITLES)
+    options: dict[str, object] = {
+        "cost": cost,
+        "two_way": two_way,
+        "decimal": decimal,
+        "sheet": sheet,
+    }
+    options |= {"column": hints.column, "header": header}
+    # `--cost` is `--column cost=`, and also serves the formats that are no tables.
+    named = hints.naming(cost=cost).named_columns
+    cost = named.pop("cost", None)
+    hints = dataclasses.replace(hints, column=column_text(named), sought=(cost,) if cost else ())
     if isinstance(file, Content) and is_workbook(file):
         network = read_edge_list(read_workbook(file, hints), cost, two_way)
     else:
         source = file.as_source() if isinstance(file, Content) else file
         network = _read_text(source, cost, two_way, hints)
-    options = {"cost": cost, "two_way": two_way, "decimal": decimal, "sheet": sheet}
     reading = Reading(network.reading.line, options)
     name = name_of(file.path)
     return dataclasses.replace(network, name=name, file_sha256=file.sha256, reading=reading)
@@ -47,14 +60,17 @@ def _read_text(file: Source, cost: str | None, two_way: bool, hints: Hints) -> D
     first = found[1] if (found := _FIRST_STATEMENT.search(file.text)) else ""
     folder, counts_hops = Path(file.path).absolute().parent, (cost or "").lower() == HOPS
     if _DIMACS.match(first):
+        hints.require_none_for("a DIMACS network", file.path)
         if cost is not None and not counts_hops:
             raise file.error(f"a DIMACS arc has only one cost, so there is no column {cost!r}")
         network = dimacs.read_graph(file)
         sibling = folder / f"{file.name}.co"
         locate = functools.partial(dimacs.read_coordinates, nodes=len(network.nodes))
     elif re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", first):
+        hints.require_none_for("GraphML", file.path)
         return read_graphml(file, cost, two_way)
     elif first.startswith("<"):
+        hints.require_none_for("a TNTP network", file.path)
         network = tntp.read_links(file, None if counts_hops else cost)
         sibling = folder / f"{file.name.removesuffix('_net')}_node.tntp"
         locate = functools.partial(tntp.read_coordinates, nodes=network.nodes)

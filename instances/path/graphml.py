@@ -6,10 +6,11 @@ from typing import Any
 from xml.etree import ElementTree
 
 from preheat.instances.files.reading import Hints
+from preheat.instances.files.roles import Roles
 from preheat.instances.files.source import Source
 from preheat.instances.files.table import Table
 from preheat.instances.path.digraph import Digraph, Places
-from preheat.instances.path.edge_list import digraph_of
+from preheat.instances.path.edge_list import ROLES, digraph_of
 
 # In GraphML the edges themselves say which way they run, so `oneway` is only a remark.
 _OWN_TITLES = ("source", "target", "directed")
@@ -51,7 +52,9 @@ def read_graphml(source: Source, cost: str | None, two_way: bool) -> Digraph:
     rows = [tuple(data.get(name, defaults.get(name, "")) for name in header) for _, data in edges]
     lines = [line for line, _ in edges]
     table = Table(source.path, header, lines[0], rows, lines, hints=Hints("point"))
-    network = digraph_of(table, (0, 1), cost, two_way, "GraphML", list(places))
+    roles = Roles(table, ROLES)
+    roles.take([{"from": 0, "to": 1}])
+    network = digraph_of(roles, cost, two_way, "GraphML", list(places))
     is_placed = len(places) == len(network.nodes)
     return dataclasses.replace(network, locate=Places(list(places.values())) if is_placed else None)
 

@@ -23,6 +23,8 @@ class _Rooted:
     two_way = ReadingOption(False)
     decimal = ReadingOption()
     sheet = ReadingOption()
+    column = ReadingOption()
+    header = ReadingOption()
 
     @property
     def reading(self) -> Reading:

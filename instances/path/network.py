@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any, Literal, Self
 
 from preheat.instances.errors import InputError, InputWarning
+from preheat.instances.files.reading import ColumnNames
 from preheat.instances.files.source import open_content
 from preheat.instances.path.digraph import Digraph, Places, checked_cost
 from preheat.instances.path.formats import read_digraph
@@ -42,6 +43,8 @@ class Network(Digraph):
         two_way: bool = False,
         decimal: Literal["point", "comma"] | None = None,
         sheet: str | None = None,
+        column: ColumnNames | None = None,
+        header: int | None = None,
     ) -> Self:
         """Read a network from DIMACS, TNTP, GraphML, or an edge list in text or xlsx.
 
@@ -51,12 +54,16 @@ class Network(Digraph):
                 default it is found by its title.
             two_way: Whether every edge runs in both directions, whatever the file says.
             decimal: The decimal mark, for a column in which 1.200 could be read either way.
-            sheet: A workbook's sheet; by default the first that holds anything.
+            sheet: A workbook's sheet; by default the likeliest.
+            column: The titles or positions of a table's columns by their roles, which are "from",
+                "to", "cost" and "reverse_cost".
+            header: The row that has a table's titles, counted from 1, or 0 if none has.
 
         Raises:
             InputError: The file cannot be read. The message names the line and the cause.
         """
-        return cls(**vars(read_digraph(open_content(path), cost, two_way, decimal, sheet)))
+        file = open_content(path)
+        return cls(**vars(read_digraph(file, cost, two_way, decimal, sheet, column, header)))
 
     @classmethod
     def from_arcs(

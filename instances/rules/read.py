@@ -1,15 +1,17 @@
 """From a CSV, TSV, ARFF or xlsx file to typed columns."""
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from preheat.instances.errors import InputError
+from preheat.instances.errors import InputError, unknown_name
 from preheat.instances.files.kinds import Kind, amounts, amounts_if_any
+from preheat.instances.files.profile import begins_with_data
 from preheat.instances.files.reading import Hints, counted, some_of
+from preheat.instances.files.roles import Roles
 from preheat.instances.files.source import open_content
 from preheat.instances.files.table import Table, read_table
 from preheat.instances.files.twins import warn_of_twins
@@ -66,6 +68,14 @@ class Sheet:
 
     def name(self, given: str) -> str:
         return self.table.header[self.table.column(given)]
+
+    def target_and_ids(self, named: Hints) -> tuple[str, list[str]]:
+        """The columns that the user has `named` for these roles. Nothing can guess the target."""
+        roles = Roles(replace(self.table, hints=named), ("target", "id"))
+        if "target" not in roles:
+            raise roles.refusal("which column to explain", [{"target": None}], "--target NAME")
+        header = self.table.header
+        return header[roles["target"]], [header[roles["id"]]] if "id" in roles else []
 
     def labelled(self, target: str, classes: Collection[str] = ()) -> Self:
         """Without the rows whose target is unknown, which none of the `classes` is."""
@@ -124,9 +134,27 @@ class Sheet:
             raise InputError(f"{cause}, the target included", self.table.path)
         return replace(self, table=replace(self.table, header=names))
 
+    def with_names(self, given: Mapping[str, str], known: Sequence[str]) -> Self:
+        """With the `known` names on the columns that the user has `given` for them."""
+        header = list(self.table.header)
+        for name, title in given.items():
+            if name not in known:
+                raise InputError(unknown_name("column role", name, known).cause, self.table.path)
+            at = self.table.column(title)
+            header = [f"{old} (unused)" if old == name else old for old in header]
+            header[at] = name
+        return replace(self, table=replace(self.table, header=tuple(header)))
+
     def _unknown(self, column: int) -> frozenset[str]:
         """ARFF has one way to say so, and any other word is a declared category."""
         return UNKNOWN_TEXTS if self.numeric else unknown_texts(self.table.cells(column))
+
+
+def _lacks_header(table: Table, sought: Sequence[str]) -> bool:
+    """A name that is sought shows a header, unless it could as well be a position."""
+    positions = set(map(str, range(1, len(table.header) + 1)))
+    is_named = any(name not in positions and table.columns_called(name) for name in sought)
+    return not is_named and begins_with_data(table)
 
 
 def read_sheet(
@@ -134,16 +162,24 @@ def read_sheet(
     sheet: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    header: int | None = None,
+    sought: Sequence[str] = (),
 ) -> Sheet:
     """The format is recognised by content. The other arguments are the fields of `Hints`."""
-    content, numeric, hints = open_content(path), None, Hints(decimal, date_order, sheet)
+    content, numeric = open_content(path), None
+    hints = Hints(decimal, date_order, sheet, header, sought=tuple(sought))
     if is_workbook(content):
         table = read_workbook(content, hints)
     elif is_arff(source := content.as_source()):
+        if header is not None:
+            raise source.error("is ARFF, which names its columns itself; --header is for tables")
         table, numeric = read_arff(source)
         table = replace(table, hints=replace(hints, decimal="point"))
     else:
         table = read_table(source, hints)
+    if numeric is None and header is None and _lacks_header(table, sought):
+        table.warn("the first row is like the others, so it is read as data; see --header")
+        table = table.without_header()
     if not table.rows:
         raise InputError("the table is empty: it has a header but no rows", table.path)
     # A leading column without a name is the row index that pandas and R write.

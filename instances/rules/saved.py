@@ -2,6 +2,8 @@
 
 import contextlib
 import json
+import shlex
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
@@ -37,16 +39,24 @@ class SavedRules:
         except (TypeError, AttributeError, ValueError, OverflowError) as error:
             raise InputError(f"not a rules file: {error}", path) from None
 
-    def matched(self, sheet: Sheet, by_position: bool) -> Sheet:
-        """The sheet under the training table's names; it has every column that the rules use."""
+    def matched(
+        self, sheet: Sheet, by_position: bool, named: Mapping[str, str] | None = None
+    ) -> Sheet:
+        """The sheet under the training table's names; it has every column that the rules use.
+
+        `named` has the sheet's titles for some of those names. It is None while learning.
+        """
         if by_position:
             sheet = sheet.renamed(self.header, self.rules.target)
+        sheet = sheet.with_names(named or {}, self.header)
         if missing := [name for name in self.rules.columns if not sheet.has(name)]:
             table = sheet.table
             cause = (
                 f"the rules need the missing column {', '.join(map(repr, missing))}; "
                 f"the columns here are: {', '.join(table.header)}"
             )
+            if named is not None:
+                cause += f". Name it with --column {shlex.quote(f'{missing[0]}=NAME')}"
             if len(self.header) - len(table.header) in (0, 1):
                 cause += ". If only the names differ, use --by-position"
             raise InputError(cause, table.path, table.header_line)

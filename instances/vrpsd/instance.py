@@ -68,6 +68,8 @@ class Vrpsd:
     depot = ReadingOption()
     decimal = ReadingOption()
     sheet = ReadingOption()
+    column = ReadingOption()
+    header = ReadingOption()
 
     @classmethod
     def from_stops(

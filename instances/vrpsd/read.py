@@ -8,6 +8,7 @@ from preheat.instances.files.reading import Hints, Reading, counted
 from preheat.instances.files.source import Content, Source, name_of
 from preheat.instances.files.table import Table, read_table
 from preheat.instances.files.workbook import is_workbook, read_workbook
+from preheat.instances.vrpsd.columns import USUAL_TITLES
 from preheat.instances.vrpsd.instance import Vrpsd
 from preheat.instances.vrpsd.stops import read_stops
 from preheat.instances.vrpsd.variants import refuse_variant
@@ -23,9 +24,13 @@ def read(
     depot: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
+    column: str | None = None,
+    header: int | None = None,
 ) -> Vrpsd:
-    text = _text_or_table(file, Hints(decimal, sheet=sheet))
+    hints = Hints(decimal, None, sheet, header, column, usual_titles=USUAL_TITLES)
+    text = _text_or_table(file, hints)
     if isinstance(text, Source):
+        hints.require_none_for("a VRPLIB file", file.path)
         if depot is not None:
             raise text.error("a VRPLIB file names its own depot; --depot is for tables")
         instance = read_vrplib(text, variance_factor, capacity, warn_of_fleet=vehicles is None)
@@ -44,7 +49,8 @@ def read(
             variance_factor,
             lambda cause, stop: InputError(cause, file.path, None if stop is None else lines[stop]),
         )
-    reading = Reading(line, {"depot": depot, "decimal": decimal, "sheet": sheet})
+    options = {"depot": depot, "decimal": decimal, "sheet": sheet, "column": column}
+    reading = Reading(line, {**options, "header": header})
     try:
         return dataclasses.replace(instance, reading=reading).limited(max_load, vehicles)
     except InputError as error:

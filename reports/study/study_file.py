@@ -11,6 +11,7 @@ from typing import Any
 
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems import problem_named
+from preheat.bridge.problems.tables import COLUMN
 from preheat.instances.errors import InputError, unknown_name
 from preheat.instances.files.locator import Locator
 from preheat.instances.files.source import open_source
@@ -71,7 +72,9 @@ class _Reader:
         read: dict[str, Any] = {"problem": self._problem.name, "out": self._usual_folder()}
         for key, value in given.items():
             with self._at(key):
-                if key in simple:
+                if simple.get(key) is COLUMN:
+                    read[key] = COLUMN.parse(value)
+                elif key in simple:
                     read[key] = simple[key].parse(_single(key, value))
                 elif key == "cases":
                     read[key] = [path for one in _listed(value) for path in self._cases(one)]

@@ -141,8 +141,8 @@ def test_numeric_items_are_numbers_in_a_till_export(write):
     ("text", "message", "options"),
     [
         (
-            "a,b,c\n1,tea,2\n1,jam,5\n2,tea,1\n",
-            "--basket-column",
+            "a,b,c\n1,tea,2\n1,jam,2\n2,tea,1\n",
+            "--column basket=a --column item=b or",
             {"basket_column": "a", "item_column": "b"},
         ),
         (

@@ -104,8 +104,9 @@ def test_coordinates_are_found_beside_the_network(write):
         (TNTP.replace("NODES> 3", "NODES> x"), "line 1: expected an integer"),
         ("source,target,weight\na,b,NaN\n", "line 2: 'NaN' in column 'weight'"),
         ("source,target,weight\na,,1\n", "line 2: the cell in column 'target' is empty"),
-        ("source,target,colour\na,b,1\n", "line 1: no column holds the costs"),
-        ("a,b,c\nb,c,d\n", "line 1: not DIMACS, TNTP, GraphML or an edge list"),
+        ("source,target,p,q\na,b,1,2\n", "line 1: cannot tell which column holds the costs"),
+        ("a,b,c\nb,c,d\n", "line 1: cannot tell which columns are the ends"),
+        ("words\n", "line 1: not DIMACS, TNTP, GraphML or an edge list"),
     ],
 )
 def test_bad_files_are_named_by_line(text, message, write, monkeypatch):
@@ -170,7 +171,7 @@ def test_costs_and_directions_are_found_by_their_titles(text, arcs, write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("from,to,max_weight\na,b,7.5\n", "give --cost with one of 'max_weight'"),
+        ("from,to,max_weight\na,b,7.5\n", "add --column cost=max_weight, or --cost hops"),
         ("from,to,km,oneway\na,b,2,sundays\n", "line 2: 'sundays' .* is no direction"),
         ("from;to;km\na;b;1.200\n", "line 2: .* give --decimal point or --decimal comma"),
         ("<graphml>\n<graph>\n<edge source='a'>\n</graph>", "line 4: not well-formed XML"),

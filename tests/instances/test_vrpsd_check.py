@@ -104,6 +104,7 @@ def test_a_faulty_plan_is_rejected(routes, cause):
         check(in_a_row([1, 1], 10), {"routes": routes})
 
 
+@pytest.mark.filterwarnings("ignore:.*uses rounded distances")
 def test_published_plans_cost_their_stated_length_with_certain_demands(data):
     for file in sorted((data / "vrpsd").glob("*.vrp")):
         instance, plan = preheat.read("vrpsd", file, variance_factor=0), file.with_suffix(".sol")

@@ -107,11 +107,11 @@ def test_a_fault_is_named(text, cause):
         ("variance", "Due date", "line 1: time windows"),
         ("inn", "depot 2", "line 5: several depots"),
         ("inn", "Total", "line 5: 'Total' is a total"),
-        ("Depot", "yard", "line 2: no stop is named depot"),
+        ("Depot", "yard", "line 3: the demand is missing; .* add --depot yard"),
         ("25,", ",", "line 4: the demand is missing"),
         ("0,0\n", "0,1\n", "line 5: a demand with mean 0"),
         ("2.5", "-1", "line 4: the variance must be"),
-        ("x,y", "left,up", "need columns x and y, or lat and lon"),
+        ("x,y", "left,up", "add --column x=left --column y=up or --column lat=left"),
     ],
 )
 def test_a_fault_in_a_table_is_named(old, new, cause):
