@@ -1,39 +1,33 @@
 """Mermaid's flowcharts. Its other diagrams are refused by name."""
 
-import html
 import re
+from collections import defaultdict
 
 from preheat.instances.drawing.graph import Cluster, Graph
+from preheat.instances.drawing.mermaid_labels import mermaid_label
+from preheat.instances.drawing.mermaid_shapes import BRACKETS, shape_of
+from preheat.instances.drawing.mermaid_styles import Settings, Style, css, pairs, styled
 from preheat.instances.files.dot import MAX_NESTING, Attributes
 from preheat.instances.files.source import Source
 
+_DIRECTIVE = r"%%\{((?s:.*?))\}\s*%%"
 _OPENING = re.compile(
-    r"""\s*(?:```+\ ?mermaid\s+)?(?:---[ \t]*\n(?P<front>(?s:.*?))\n[ \t]*---\s+)?(?:%%.*\s+)*+
+    r"""\s*(?:```+\ ?mermaid\s+)?(?:---[ \t]*\n(?P<front>(?s:.*?))\n[ \t]*---\s+)?
+    (?:%%\{(?s:.*?)\}\s*%%\s*|%%.*\s+)*+
     (?:(?:flowchart(?:-elk)?|graph(?=[ \t]+(?:TB|TD|BT|LR|RL)\b|\s*\n\s*\w+\ ?(?:-->|\[|\()))
-       (?:[ \t]+(?P<direction>TB|TD|BT|LR|RL))?(?!\s*\{)(?=[ \t]*(?:;|\n|$))
+       (?:[ \t]+(?P<direction>TB|TD|BT|LR|RL))?(?!\s*\{)(?=[ \t]*(?:;|\n|%%|$))
       |(?P<other>[a-z]+Diagram(?:-v2)?|gantt|pie|journey|gitGraph|mindmap|timeline)(?=\s|$))""",
     re.VERBOSE,
 )
 _NAME = r"\w++(?:[.-]\w++)*+"
-# Longer openings come first. Each has its closing, its shape in DOT, and its style.
-_SHAPES = (
-    *(
-        ("(((", ")))", "doublecircle", ""),
-        ("((", "))", "circle", ""),
-        ("([", "])", "box", "rounded"),
-    ),
-    *(("[(", ")]", "cylinder", ""), ("[[", "]]", "box", "bold"), ("{{", "}}", "hexagon", "")),
-    *(("[/", "/]", "parallelogram", ""), ("[/", "\\]", "trapezium", "")),
-    *(("[\\", "\\]", "parallelogram", ""), ("[\\", "/]", "invtrapezium", "")),
-    *(("[", "]", "box", ""), ("(", ")", "box", "rounded"), ("{", "}", "diamond", "")),
-    (">", "]", "box", ""),
-)
-_LINK = r"""(?x)(?P<start>[<xo]?)
+_LINK = r"""(?x)(?:(?P<name>\w+)@)?(?P<start>[<xo]?)
     (?:(?P<line>-{2,}(?=[>xo])|-{3,}|={2,}(?=[>xo])|={3,}|-\.+-|~{3,})
-      |(?:--|==|-\.)(?P<text>"[^"]*"|[^\n]+?)(?P<rest>-{2,}(?=[>xo])|-{3,}|={2,}(?=[>xo])|={3,}|\.+-))
+      |(?:--|==|-\.)(?P<text>[ \t]*"[^"]*"[ \t]*|[^\n]+?)
+       (?P<rest>-{2,}(?=[>xo])|-{3,}|={2,}(?=[>xo])|={3,}|\.+-))
     (?P<end>[>xo]?)(?:[ \t]*\|(?P<piped>[ \t]*"[^"]*"[ \t]*|[^|\n]*)\|)?"""
 _HEADS = {"<": "normal", ">": "normal", "o": "dot", "x": "tee", "": "none"}
-_STYLES = {"fill": "fillcolor", "stroke": "color", "color": "fontcolor", "stroke-width": "penwidth"}
+_CLICK = rf"""(?x)click[ \t]+(?P<name>{_NAME})[ \t]+(?:href[ \t]+)?"(?P<href>[^"]*)"
+    (?:[ \t]+"(?P<tooltip>[^"]*)")?(?:[ \t]+(?P<target>_\w+))?[^;\n]*"""
 
 
 def is_mermaid(text: str) -> bool:
@@ -49,9 +43,12 @@ class _Reader:
         self._source, self._graph, self._at = source, Graph(), 0
         self._open: list[int] = []  # the clusters that have not ended
         self._homes: dict[str, int] = {}
-        self._classes: dict[str, Attributes] = {}
-        self._members: list[tuple[str, str]] = []  # a node or subgraph, and its class
-        self._styles: list[tuple[str, Attributes]] = []
+        self._edge_numbers: dict[str, int] = {}  # of the edges that have names
+        self._classes: dict[str, Style] = defaultdict(dict)
+        self._members: dict[str, list[str]] = defaultdict(list)  # the classes of each name
+        self._styles: dict[str, Style] = defaultdict(dict)
+        self._link_styles: dict[int, Style] = defaultdict(dict)  # by edge; -1 is the default
+        self._clicks: dict[str, Attributes] = {}
 
     def read(self) -> Graph:
         opening, graph = _OPENING.match(self._source.text), self._graph
@@ -60,25 +57,36 @@ class _Reader:
         if opening["other"]:
             raise self._error(f"this is a Mermaid {opening['other']}; only flowcharts are read")
         graph.attributes["rankdir"] = (opening["direction"] or "TB").replace("TD", "TB")
-        if title := re.search(r"(?m)^[ \t]*title:(.*)", opening["front"] or ""):
-            graph.attributes |= {"label": _label(title[1]), "labelloc": "t"}
-        while self._take(r"(?:[\s;]|%%.*)*") and not self._take(r"(?:```+\s*)?\Z"):
+        front = opening["front"] or ""
+        title = re.search(r"(?m)^[ \t]*title:(.*)", front)
+        front = front.replace(title[0], "") if title else front
+        directives = re.findall(_DIRECTIVE, self._source.text)
+        self._settings = Settings("\n".join([front, *directives]), self._ignore)
+        # As in Mermaid, edges may end at subgraphs, and never turn to keep one short.
+        graph.attributes |= self._settings.attributes | {"compound": "true", "newrank": "true"}
+        if title:
+            words = re.sub(r"^'(.*)'$", r"\1", title[1].strip())
+            graph.attributes |= {"label": self._label(words), "labelloc": "t"}
+        while self._take(rf"(?:[\s;]|{_DIRECTIVE}|%%.*)*") and not self._take(r"(?:```+\s*)?\Z"):
             self._statement()
             if not self._take(r"(?=[;\n]|%%|\Z)"):
                 raise self._unexpected()
         if self._open:
             raise self._error("a Mermaid subgraph has no `end`")
-        self._finish()
+        self._fill_clusters()
+        self._apply_styles()
         return graph
 
     def _statement(self) -> None:
         graph = self._graph
-        if found := self._take(rf"subgraph\b[ \t]*(?:({_NAME})[ \t]*\[(.*)\]|([^;\n]*))"):
+        title = rf'({_NAME})[ \t]*\[("[^"]*"|.*)\]|("[^"]*"|[^;\n]*)'
+        if found := self._take(rf"subgraph\b[ \t]*(?:{title})"):
             if len(self._open) >= MAX_NESTING:
                 raise self._error(f"nested deeper than {MAX_NESTING}")
-            label, parent = _label(found[2] or found[3] or ""), self._open[-1] if self._open else -1
+            label = self._label(found[2] or found[3] or "")
+            parent = self._open[-1] if self._open else -1
             self._open.append(len(graph.clusters))
-            name = found[1] or label or f"subgraph {len(graph.clusters)}"
+            name = found[1] or (found[3] or "").strip('"` \t') or f"subgraph {len(graph.clusters)}"
             if any(cluster.name == name for cluster in graph.clusters):
                 name += f" {len(graph.clusters)}"
             graph.clusters.append(Cluster(name, parent, [], {"label": label}, {}))
@@ -86,35 +94,58 @@ class _Reader:
             if not self._open:
                 raise self._error("this `end` closes no Mermaid subgraph")
             self._open.pop()
-        elif found := self._take(r"(classDef|style)[ \t]+(\S+)[ \t]+([^;\n]*)"):
-            pairs = re.findall(r"([\w-]+)\s*:\s*([^,]+)", found[3])
-            look = {_STYLES[name]: value.strip() for name, value in pairs if name in _STYLES}
-            if found[1] == "style":
-                self._styles.append((found[2], look))
-            else:
-                self._classes |= dict.fromkeys(found[2].split(","), look)
-        elif found := self._take(r"class[ \t]+([^;\n]+)[ \t]+([\w-]+)"):
-            self._members += [(name.strip(), found[2]) for name in found[1].split(",")]
-        elif found := self._take(rf'click[ \t]+({_NAME})[ \t]+(?:href[ \t]+)?"([^"]*)"[^;\n]*'):
-            self._styles.append((found[1], {"href": found[2]}))
-        elif found := self._take(r"(click|linkStyle|direction|accTitle|accDescr)[ \t:]+\w[^;\n]*"):
-            graph.ignored.append(found[1])
-        else:
+        elif not self._styling():
             self._chain()
 
+    def _styling(self) -> bool:
+        """Read a statement about looks or links, if one comes next."""
+        if found := self._take(r"(classDef|style)[ \t]+([\w.-]+(?:, ?[\w.-]+)*)[ \t]+(\w[^;\n]*)"):
+            for name in re.split(", ?", found[2]):
+                styles = self._styles if found[1] == "style" else self._classes
+                styles[name] |= css(found[3])
+        elif found := self._take(r"class[ \t]+([^;\n]+)[ \t]+([\w-]+)"):
+            for name in found[1].split(","):
+                self._members[name.strip()].append(found[2])
+        elif found := self._take(r"linkStyle[ \t]+(default|[0-9]{1,9}(?:, ?[0-9]{1,9})*)([^;\n]*)"):
+            style = css(found[2])
+            style.pop("fill", None)  # only there to keep browsers from filling the curve
+            if "interpolate" in found[2]:
+                self._ignore("interpolate")
+            for number in found[1].split(","):
+                if number != "default" and int(number) >= len(self._graph.edges):
+                    raise self._error(f"linkStyle counts from 0, and there is no link {number}")
+                self._link_styles[-1 if number == "default" else int(number)] |= style
+        elif found := self._take(_CLICK):
+            self._clicks[found["name"]] = {
+                name: found[name] for name in ("href", "tooltip", "target") if found[name]
+            }
+        elif found := self._take(r"accTitle[ \t]*:(.*)"):
+            self._graph.attributes["tooltip"] = found[1].strip()
+        elif found := self._take(
+            r"(accDescr)\s*(?::.*|\{[^}]*\})|(click|direction)[ \t]+\w[^;\n]*"
+        ):
+            self._ignore(found[1] or found[2])
+        return bool(found)
+
     def _chain(self) -> None:
+        if (named := self._peek(rf"({_NAME})@\{{")) and named[1] in self._edge_numbers:
+            self._take(_NAME)
+            self._data({})
+            return
         tails = self._nodes()
         while link := self._take(_LINK):
             line, heads = link["line"] or link["rest"], self._nodes()
             styles = {"=": "bold", ".": "dotted", "~": "invis"}
             look = {
-                "label": _label(link["piped"] or link["text"] or ""),
+                "label": self._label(link["piped"] or link["text"] or ""),
                 "style": next((style for mark, style in styles.items() if mark in line), ""),
                 "dir": "both",
                 "arrowtail": _HEADS[link["start"]],
                 "arrowhead": _HEADS[link["end"]],
                 "minlen": str(line.count(".") or max(1, len(line) - 2 + bool(link["end"]))),
             }
+            if link["name"]:
+                self._edge_numbers[link["name"]] = len(self._graph.edges)
             for tail in tails:
                 for head in heads:
                     self._graph.add_edge(tail, head, dict(look))
@@ -135,16 +166,31 @@ class _Reader:
         if self._open:
             home = self._homes.get(name, -1)  # the subgraph that ends first has the node
             self._homes[name] = self._open[-1] if home < 0 or home in self._open else home
-        for opening, closing, shape, style in _SHAPES:
+        for opening, closing, shape in BRACKETS:
             text = rf'(\s*"[^"]*"\s*|[^\n{re.escape(closing[-1])}]*?)'
             if found := self._take(re.escape(opening) + text + re.escape(closing)):
-                look |= {"label": _label(found[1]), "shape": shape, "style": style}
+                look |= {"label": self._label(found[1]), **(shape_of(shape) or {})}
                 break
-        if found := self._take(rf":::({_NAME})"):
-            self._members.append((name, found[1]))
+        self._data(look)
+        while found := self._take(rf":::({_NAME})"):
+            self._members[name].append(found[1])
+        self._data(look)
         return name
 
-    def _finish(self) -> None:
+    def _data(self, look: Attributes) -> None:
+        """Read `@{ shape: …, label: … }`, if it comes next."""
+        if not (found := self._take(r'@\{((?:"(?:[^"\\]|\\.)*+"|[^"}])*+)\}')):
+            return
+        given = pairs(found[1])
+        if "label" in given:
+            look["label"] = self._label(given.pop("label"))
+        if shape := shape_of(given.get("shape", "")):
+            look |= shape
+            del given["shape"]
+        for name, value in given.items():
+            self._ignore(f"shape={value}" if name == "shape" else name)
+
+    def _fill_clusters(self) -> None:
         """Fill the clusters, and lead the edges that name one to a node within it."""
         graph = self._graph
         names = {cluster.name for cluster in graph.clusters}
@@ -168,17 +214,41 @@ class _Reader:
             if head in clusters:
                 look["lhead"], head = head, clusters[head].nodes[0]
             graph.edges[at] = graph.edges[at]._replace(tail=tail, head=head)
-        graph.attributes["compound"] = "true"
-        members = [*((name, "default") for name in graph.nodes), *self._members]
-        for name, look in [(n, self._classes.get(kind, {})) for n, kind in members] + self._styles:
-            if name in clusters:
-                clusters[name].attributes.update(look, bgcolor=look.get("fillcolor", ""))
-            elif name in graph.nodes:
-                graph.nodes[name] |= look
+
+    def _apply_styles(self) -> None:
+        """From the weakest to the strongest: the settings, the defaults, classes, own styles."""
+        graph, usual = self._graph, self._settings.styles
+
+        def apply(name: str, look: Attributes, below: Style, above: Style) -> None:
+            for kind in self._members.get(name, ()):
+                below = below | self._classes[kind]
+            styled(look, below | above, self._ignore)
+
+        for name, look in graph.nodes.items():
+            apply(name, look, usual["node"] | self._classes["default"], self._styles[name])
+            look |= self._clicks.get(name, {})
+        for name, _, _, look, _ in graph.clusters:
+            apply(name, look, usual["cluster"], self._styles[name])
+            if "fillcolor" in look:
+                look["bgcolor"] = look["fillcolor"]
+            look |= self._clicks.get(name, {})
+        names = {number: name for name, number in self._edge_numbers.items()}
+        for at, edge in enumerate(graph.edges):
+            below = usual["edge"] | self._link_styles[-1]
+            apply(names.get(at, ""), edge.attributes, below, self._link_styles[at])
+
+    def _label(self, written: str) -> str:
+        return mermaid_label(written, self._ignore, self._settings.text_width)
+
+    def _ignore(self, what: str) -> None:
+        self._graph.ignored.append(what[:60])
+
+    def _peek(self, pattern: str) -> re.Match[str] | None:
+        blanks = re.compile("[ \t]*").match(self._source.text, self._at)
+        return re.compile(pattern).match(self._source.text, blanks.end() if blanks else self._at)
 
     def _take(self, pattern: str) -> re.Match[str] | None:
-        blanks = re.compile("[ \t]*").match(self._source.text, self._at)
-        found = re.compile(pattern).match(self._source.text, blanks.end() if blanks else self._at)
+        found = self._peek(pattern)
         self._at = found.end() if found else self._at
         return found
 
@@ -189,9 +259,3 @@ class _Reader:
 
     def _error(self, cause: str) -> Exception:
         return self._source.error(cause, self._source.text.count("\n", 0, self._at) + 1)
-
-
-def _label(written: str) -> str:
-    text = re.sub(r'(?s)^"`?(.*?)`?"$', r"\1", written.strip())
-    text = re.sub(r"(?i)</?(b|i|u|em|strong)>", "", re.sub(r"(?i)<br\s*/?>", "\n", text))
-    return html.unescape(re.sub(r"(?<!&)#([a-z]+;)|(?<!&)(#\d+;)", r"&\1\2", text))
