@@ -225,7 +225,8 @@ def _graph(graph: Any, hints: Hints) -> Graph:
     # The graphs of pydot, pygraphviz and graphviz all give their own DOT.
     text = graph.to_string() if hasattr(graph, "to_string") else getattr(graph, "source", None)
     if isinstance(text, str) and not hasattr(graph, "columns"):  # a data frame has `to_string` too
-        return Graph.from_dot(parse_dot(Source(f"<{type(graph).__name__}>", text, "")))
+        source = Source(f"<{type(graph).__name__}>", text, "")
+        return Graph.from_dot(parse_dot(source, first_of_several=True))
     if not hasattr(graph, "is_directed"):
         expected = "a networkx graph, a pydot or graphviz graph, or a file's path"
         raise InputError(f"expected {expected}, not {type(graph).__name__}")

@@ -22,8 +22,9 @@ from common import data_folder, print_table, run_parts
 
 import preheat
 from preheat.instances.drawing.graph import Graph
+from preheat.instances.drawing.read import decoded, read_graph
 from preheat.instances.files.dot import parse_dot
-from preheat.instances.files.source import open_source
+from preheat.instances.files.source import open_content, open_source
 
 GROWN = ("unix", "world", "jsort", "abstract", "mike")
 STEPS, GROWTH, MAX_SHIFT, NODES = 10, 0.05, 2, 1000
@@ -63,8 +64,12 @@ def examples() -> list[Path]:
         return [folder / row["file"] for row in csv.DictReader(baseline)]
 
 
+def graph_in(file: Path) -> Graph:
+    return read_graph(decoded(open_content(file)))
+
+
 def has_clusters_or_ports(file: Path) -> bool:
-    graph = Graph.from_dot(parse_dot(open_source(file)))
+    graph = graph_in(file)
     has_ports = any({"tailport", "headport"} & set(edge.attributes) for edge in graph.edges)
     return has_ports or bool(graph.clusters)
 
@@ -111,6 +116,57 @@ def crossings() -> None:
                 file.write_text(generated(seed, with_ports))
         header = ["graphs", "files", "preheat", "dot", "`dot -Gmclimit=100`"]
         print_table(header, itertools.starmap(compared, groups.items()))
+
+
+def packages(seed: int) -> str:
+    """A tree of packages, up to four deep, whose modules import near ones more often than far."""
+    rng = random.Random(seed)
+    lines = [f"digraph {{ rankdir={rng.choice(['TB', 'LR'])}", "node [shape=box]"]
+    modules: list[str] = []
+
+    def add_package(depth: int) -> None:
+        lines.append(f'subgraph cluster_{len(lines)} {{ label="package {len(lines)}"')
+        inner = rng.randint(depth < 2, 3 - (depth > 1)) if depth < 4 and len(modules) < 40 else 0
+        for _ in range(rng.randint(not inner, 3)):
+            modules.append(f"{'m' * rng.randint(2, 9)}{len(modules)}")
+            lines.append(modules[-1])
+        for _ in range(inner):
+            add_package(depth + 1)
+        lines.append("}")
+
+    for _ in range(rng.randint(1, 3)):
+        add_package(1)
+    rank = {name: rng.random() if seed % 2 else at for at, name in enumerate(modules)}
+    for at, name in enumerate(modules):
+        near = modules[max(0, at - 4) : at + 5]
+        others = (rng.choice(near if rng.random() < 0.7 else modules) for _ in range(2))
+        lines += [f"{name} -> {other}" for other in others if rank[name] < rank[other]]
+    return "\n".join([*lines, "}"])
+
+
+def area_ratio(file: Path) -> float:
+    """The area of our picture over that of dot's."""
+    left, top, right, bottom = json.loads(preheat.layout(file).to_json())["box"]
+    theirs = subprocess.run(["dot", "-Tsvg", "-Gsize=", file], capture_output=True).stdout
+    _, _, width, height = map(float, ElementTree.fromstring(theirs).attrib["viewBox"].split())
+    return float((right - left) * (bottom - top) / (width * height))
+
+
+def area() -> None:
+    """The area of pictures with clusters, over that of dot's. No figure depends on time."""
+    files = [*examples(), *sorted(CASES.glob("*.dot"))]
+    groups = {"examples and our cases": [file for file in files if graph_in(file).clusters]}
+    makers = {"random modules": lambda seed: generated(seed, False), "random packages": packages}
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, make in makers.items():
+            groups[name] = [Path(scratch, f"{name}{seed}.gv") for seed in range(2 * GENERATED)]
+            for seed, file in enumerate(groups[name]):
+                file.write_text(make(seed))
+        rows = []
+        for name, group in groups.items():
+            ratios = list(map(area_ratio, group))
+            rows.append([name, len(group), f"{np.median(ratios):.2f}", f"{max(ratios):.2f}"])
+    print_table(["graphs", "files", "median", "largest"], rows)
 
 
 def words() -> None:
@@ -224,4 +280,4 @@ if __name__ == "__main__":
         print("skipped: Graphviz's dot is not on the PATH")
         sys.exit(0)
     warnings.simplefilter("ignore", preheat.InputWarning)
-    run_parts(crossings, words, minmax, growth, large)
+    run_parts(crossings, area, words, minmax, growth, large)

@@ -14,12 +14,13 @@ import numpy as np
 from preheat.heuristics.drawing.docks import MIDDLE, End, docks_of
 from preheat.heuristics.drawing.frame import reading
 from preheat.heuristics.drawing.grid import Grid, Rows
-from preheat.heuristics.drawing.layering import Layerer, Layering, Part, parts_of
+from preheat.heuristics.drawing.layering import Layerer, Layering
 from preheat.heuristics.drawing.memory import Memory
 from preheat.heuristics.drawing.nested_ordering import ordering_of
 from preheat.heuristics.drawing.ordering import Ordering
 from preheat.heuristics.drawing.packing import shelved
-from preheat.heuristics.drawing.placement import place_across
+from preheat.heuristics.drawing.parts import Part, parts_of
+from preheat.heuristics.drawing.placement import place_across, place_along
 from preheat.heuristics.drawing.room import Room
 from preheat.heuristics.drawing.starts import fresh_start, steady_start
 from preheat.instances.drawing.figure import Figure
@@ -39,6 +40,11 @@ _LONGEST = 1.25
 # layer, and one that is stretched. `_TIE` is added to the crossings, so that length still decides
 # between layerings that have none.
 _UPWARD, _BACKWARDS, _STRETCH, _TIE = 0.25, 0.6, 0.1, 0.1
+# Likewise for a port that faces away from its edge, and for each layer of slack in a cluster.
+_DETOUR, _SLACK = 1.0, 0.2
+# With clusters, a picture may be `_ROOMY` times as large as the smallest that the race has seen.
+# Beyond that, its score grows with this power of its area.
+_ROOMY, _AREA_POWER = 1.4, 6
 
 
 class Settings(NamedTuple):
@@ -104,7 +110,9 @@ class _Race:
         self._old = [node for node in part.nodes if node in memory.layers]
         self._layerer = Layerer(figure, part, memory.layers, memory.loose)
         self._plain = self._layerer.plain()
-        self._least = min(layering.length for layering in self._plain)
+        self._least = min(at.length for at in self._plain if not at.recipe.heights)
+        self._areas: dict[tuple[Ordering, float], float] = {}
+        self._weighs_area = bool(part.clusters) and not self._old
 
     def run(self, work: int) -> Arrangement:
         count = min(_MOST_LAYERINGS, 1 + work // (2 * (_SETUP_WORK + _TRIAL_WORK * self._least)))
@@ -113,20 +121,24 @@ class _Race:
         share = (work - trial * min(count, len(field))) // 2
         # The layering that a reader expects stays in, and never yields to one with more crossings.
         expected = [entrant for entrant in field if entrant.layering is self._plain[0]][:1]
-        for size in (5, 1):
-            field = sorted(field, key=self._badness)[:size]
+        for size in (5, 2 if self._weighs_area else 1):
+            field = self._ranked(field)[:size]
             field += [
                 entrant for entrant in expected if all(entrant is not other for other in field)
             ]
             for entrant in field if field[0].ordering.value[1] else ():
                 entrant.ordering.improve(share // len(field))
-        if expected and expected[0].ordering.value < field[0].ordering.value:
+        if (
+            expected
+            and not self._part.clusters
+            and expected[0].ordering.value < field[0].ordering.value
+        ):
             field = expected
         if self._settings.objective == "minmax":
             for entrant in field:
                 entrant.ordering.turn_to_minmax()
                 entrant.ordering.improve(work // (2 * len(field)))
-        winner = min(field, key=self._badness)
+        winner = self._ranked(field)[0]
         return self._with_sides(winner, work // 4)
 
     def _with_sides(self, entrant: _Entrant, work: int) -> Arrangement:
@@ -181,17 +193,21 @@ class _Race:
                 for entrant in self._entrants(layering):
                     entrant.ordering.improve(trial)
                     field.append(entrant)
-                field.sort(key=self._badness)
+                field[:] = self._ranked(field)
 
         for layering in self._plain:
             attempt(layering, 2 if count > 1 else 1)
-            if field and field[0].ordering.value[1] < 0.1 and not field[0].ordering.turned:
+            if field and self._is_flawless(field[0]):
                 return field
         for _ in range(3 * (count - 1)):
             if len(field) < count:
                 leader = field[self._rng.integers(min(3, len(field)))].layering
                 attempt(self._layerer.varied(leader, self._rng), _LONGEST)
         return field
+
+    def _is_flawless(self, entrant: _Entrant) -> bool:
+        layering, ordering = entrant
+        return ordering.value[1] < 0.1 and not (ordering.turned or layering.slack)
 
     def _entrants(self, layering: Layering) -> Iterator[_Entrant]:
         figure, part, layers = self._figure, self._part, layering.layers
@@ -206,12 +222,38 @@ class _Race:
         if grid.flat_edges() and not self._old:
             yield _Entrant(layering, ordering_of(grid, start._replace(may_turn=True), self._rng))
 
+    def _ranked(self, field: list[_Entrant]) -> list[_Entrant]:
+        if len(field) < 2:
+            return field
+        for entrant in field if self._weighs_area else ():
+            self._area(entrant)  # every score depends on the smallest
+        return sorted(field, key=self._badness)
+
     def _badness(self, entrant: _Entrant) -> tuple[int, float]:
         maximum, total = entrant.ordering.value
-        return maximum, self._price(entrant.layering, total) + _BACKWARDS * entrant.ordering.turned
+        price = self._price(entrant.layering, total) + _BACKWARDS * entrant.ordering.turned
+        if self._weighs_area:
+            excess = max(1, self._area(entrant) / (_ROOMY * min(self._areas.values())))
+            price = (price + 1) * excess**_AREA_POWER - 1
+        return maximum, price
+
+    def _area(self, entrant: _Entrant) -> float:
+        """The area of a trial placement of the best order so far."""
+        figure, key = self._figure, (entrant.ordering, entrant.ordering.value[1])
+        if key not in self._areas:
+            rows = {
+                row: items[:: reading(figure)] for row, items in entrant.ordering.rows().items()
+            }
+            room = Room(grid := Grid(figure, self._part.edges, rows), {}, {})
+            x = place_across(grid, room)
+            y = place_along(grid, room, x, {}, {}, ())
+            breadth = (x + room.right).max() - (x - room.left).min()
+            self._areas[key] = float(breadth * (y[-1] - y[0] + room.above[0] + room.below[-1]))
+        return self._areas[key]
 
     def _price(self, layering: Layering, crossings: float) -> float:
         """The score of a layering: its crossings, raised for longer and for upward edges."""
         excess = max(1, (layering.length + 1) / (self._least + 1))
-        stretches = _STRETCH * int(layering.recipe.stretched.sum())
-        return (crossings + _TIE) * math.sqrt(excess) + _UPWARD * layering.upward + stretches
+        flaws = _STRETCH * int(layering.recipe.stretched.sum()) + _UPWARD * layering.upward
+        flaws += _DETOUR * layering.detours + _SLACK * layering.slack
+        return (crossings + _TIE) * math.sqrt(excess) + flaws

@@ -13,11 +13,12 @@ import numpy as np
 from preheat.heuristics.drawing.grid import Grid
 from preheat.heuristics.drawing.room import LABEL_GAP, Room
 from preheat.heuristics.jit import kernel
-from preheat.heuristics.primitives import Floats, Integers
+from preheat.heuristics.primitives import Bools, Floats, Integers
 
 # The distances wanted between an edge and a node, between two edges, and between two edges of the
 # same node, which form its fan.
 _CLEARANCE, _SPACING, _FAN_SPACING = 6.0, 7.0, 9.0
+_HAIR = 0.05  # between the edges of one port, so that rounding cannot make them cross
 # A node's edges may spread beyond its sides by this times the distance from its centre.
 _FAN_SLOPE = 2.2
 # The weight of an edge's length, against that of its squared turning angles.
@@ -80,6 +81,11 @@ def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats
     first, second = order[:-1], order[1:]
     shared = (wanted[first] + wanted[second]) / 2
     spacing = np.where(own[first] == own[second], shared, _SPACING)
+    # An edge leaves a port squarely if its first control point lies straight before the port.
+    is_square = np.isin(order, docked[[dock.is_square for dock in room.docks.values()]])
+    square = order[is_square]
+    low[square] = high[square] = all_x[square] + _HAIR * _places_in_runs(all_x[square])
+    spacing *= _squeezing(spacing, is_square, low[order], height[order])
     points = _Points(
         *(all_x, all_y, inner, rim, low, high),
         order=order,
@@ -92,6 +98,22 @@ def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats
     controls = points.x[:count]
     at_rim = controls + rim * (points.x[inner] - controls)
     return controls.reshape(-1, 2), heights.reshape(-1, 2), at_rim.reshape(-1, 2)
+
+
+def _places_in_runs(values: Floats) -> Integers:
+    """For each value, how many equal ones come just before it."""
+    at = np.arange(len(values))
+    places: Integers = at - np.maximum.accumulate(at * (np.diff(values, prepend=np.inf) != 0))
+    return places
+
+
+def _squeezing(spacing: Floats, is_fixed: Bools, x: Floats, height: Integers) -> Floats:
+    """A factor on each spacing, so that the points between two fixed ones fit there."""
+    fixed = np.flatnonzero(is_fixed)
+    needed = np.diff(np.append(0, np.cumsum(spacing))[fixed])
+    factors = np.clip(np.diff(x[fixed]) / np.maximum(needed, 1e-9), 0, 1)
+    factors[np.diff(height[fixed]) > 0] = 1
+    return np.concatenate(([1.0], factors, [1.0]))[np.cumsum(is_fixed)[:-1]]
 
 
 def _anchors(grid: Grid, room: Room) -> tuple[Integers, Floats]:

@@ -5,14 +5,13 @@ and `points`, a polyline that follows them. The rim of a row is its upper or low
 """
 
 import itertools
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from preheat.heuristics.drawing.bends import control_points
-from preheat.heuristics.drawing.docks import End, exits_of, lead_aside
+from preheat.heuristics.drawing.docks import End, exits_of, extra_room, lead_aside
 from preheat.heuristics.drawing.frame import halves, turned
 from preheat.heuristics.drawing.grid import Grid
 from preheat.heuristics.drawing.room import ARCH_CORNER, ARCH_LEG, LABEL_GAP, Flat, Loop, Room
@@ -80,7 +79,11 @@ class Curves:
         """The pieces from an end of an edge to where it runs straight to the rim of the row."""
         if (dock := self._room.docks.get(end)) is None:
             return np.array([self._outline(vertex, rim)])
-        return _rounded([*self._from_centre(vertex, dock.lead), (rim[0], rim[1])])[:-2]
+        corners = [*self._from_centre(vertex, dock.lead), (rim[0], rim[1])]
+        return _rounded(corners, self._arrow(end), 0)[:-2]
+
+    def _arrow(self, end: End) -> float:
+        return self._figure.edges[end[0]].arrow_length(end[1])
 
     def _from_centre(self, vertex: int, points: list[Point]) -> list[Point]:
         x, y = self._centre(vertex)
@@ -91,7 +94,8 @@ class Curves:
         if (exits := exits_of(self._figure, end)) is None:
             return [self._outline(vertex, aim)]
         half = halves(self._figure, self._figure.nodes[self._grid.items[vertex]])
-        return self._from_centre(vertex, lead_aside(half, exits, side, over))
+        lead = lead_aside(half, exits, side, over, extra_room(self._figure, end))
+        return self._from_centre(vertex, lead)
 
     def _label(self, edge: int, begin: int, pieces: Floats) -> Point | None:
         """The centre of an edge's label, close beside the finished curve, or None."""
@@ -117,12 +121,15 @@ class Curves:
         curve = self._through(flat.left, between, flat.right, place)
         if any(self._figure.edges[flat.edge].ports):
             end = int(self._grid.items[flat.left] != self._figure.edges[flat.edge].tail)
-            before = self._aside((flat.edge, end), flat.left, 1, -1, (right, y))
-            after = self._aside((flat.edge, 1 - end), flat.right, -1, -1, (left, y))[::-1]
-            one, other = one + _CORNER / 2, other - _CORNER / 2
+            first, last = (flat.edge, end), (flat.edge, 1 - end)
+            before = self._aside(first, flat.left, 1, -1, (right, y))
+            after = self._aside(last, flat.right, -1, -1, (left, y))[::-1]
+            one += _CORNER / 2 + extra_room(self._figure, first)
+            other -= _CORNER / 2 + extra_room(self._figure, last)
             between = [(one, before[-1][1]), (other, after[0][1])]
             between[1:1] = [(one, top), (other, top)] if flat.height else []
-            curve = Curve(_polyline(pieces := _rounded(before + between + after)), pieces, place)
+            pieces = _rounded(before + between + after, self._arrow(first), self._arrow(last))
+            curve = Curve(_polyline(pieces), pieces, place)
         return self._from_tail(flat.edge, flat.left, curve)
 
     def _loops(self) -> Iterator[tuple[int, Curve]]:
@@ -144,7 +151,8 @@ class Curves:
         before = self._aside((edge, 0), vertex, side, 1, (far, y + height))
         after = self._aside((edge, 1), vertex, side, -1, (far, y - height))[::-1]
         drop = 8 * (abs(before[-1][1] - after[0][1]) < 8)  # both ends may be one port
-        pieces = _rounded([*before, (far, before[-1][1] + drop), (far, after[0][1] - drop), *after])
+        corners = [*before, (far, before[-1][1] + drop), (far, after[0][1] - drop), *after]
+        pieces = _rounded(corners, self._arrow((edge, 0)), self._arrow((edge, 1)))
         return Curve(_polyline(pieces), pieces, place)
 
     def _through(self, first: int, between: list[Point], last: int, label: Point | None) -> Curve:
@@ -169,15 +177,21 @@ class Curves:
         return x + reach * dx, y + reach * dy
 
 
-def _rounded(corners: list[Point]) -> Floats:
-    """The pieces of a polyline with round corners; the last one is straight."""
+def _rounded(corners: list[Point], first: float, last: float) -> Floats:
+    """The pieces of a polyline with round corners.
+
+    Its ends stay straight for the lengths `first` and `last` of their arrowheads, if they can.
+    """
     points = np.array([point for point, _ in itertools.groupby(corners)], float)
     pieces = [points[0]]
-    for before, corner, after in zip(points, points[1:], points[2:], strict=False):
-        start, end = (
-            corner + (other - corner) * min(0.45, _CORNER / math.dist(other, corner))
-            for other in (before, after)
-        )
+    legs = np.hypot(*np.diff(points, axis=0).T)
+    free = legs.copy()
+    free[:1] -= first
+    free[-1:] -= last
+    shares = np.minimum(0.45, np.clip(free, 2, _CORNER) / legs)
+    for at, corner in enumerate(points[1:-1]):
+        start = corner + (points[at] - corner) * shares[at]
+        end = corner + (points[at + 2] - corner) * shares[at + 1]
         pieces += [(pieces[-1] + start) / 2, start, corner, end]
     return np.array([*pieces, (pieces[-1] + points[-1]) / 2, points[-1]])
 

@@ -5,6 +5,7 @@ before (-1). A port's *exits* map each direction in which an edge may leave it t
 does. A dock's *lane* is how far beside the node's centre it ends.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple, TypeAlias
@@ -18,13 +19,14 @@ Exits: TypeAlias = dict[tuple[int, int], Point]
 CLEARANCE, OUTERMOST = 14, 30  # between a node and the edges that go round it
 MIDDLE = 2  # as a side: an end without a port stays between the ports of its face
 # The distance between two lanes, the depth from which a port counts as lying within its node, and
-# the room for each further arrowhead.
-_LANE_STEP, _DEEP, _ARROWHEAD = 8, 8, 12
+# the length of arrowhead for which the usual distances leave room.
+_LANE_STEP, _DEEP, _USUAL_ARROWHEAD = 8, 8, 12
 
 
 class Dock(NamedTuple):
     lead: list[Point]  # from the port to where the edge is clear of the node, from its centre
     is_open: bool = False  # it must go round the node, and either way would do
+    is_square: bool = False  # it goes on along the flow, and only bends between the rows
 
     @property
     def lane(self) -> float:
@@ -39,6 +41,13 @@ def exits_of(figure: Figure, end: End) -> Exits | None:
         unturned(figure.direction, *way): unturned(figure.direction, *point)
         for way, point in port.exits.items()
     }
+
+
+def extra_room(figure: Figure, end: End) -> int:
+    """How much further than usual an edge must run from its port, for a long arrowhead."""
+    edge = figure.edges[end[0]]
+    excess = edge.arrow_length(end[1]) - _USUAL_ARROWHEAD
+    return math.ceil(excess) + 4 if excess > 0 and edge.ports[end[1]] else 0
 
 
 def docks_of(
@@ -62,10 +71,12 @@ def docks_of(
         exits: dict[tuple[End, int], Exits] = {}
         for face, ends in own.items():
             exits |= {(end, face): found for end, found in _exits(figure, node, face, ends).items()}
-        arrows = max((len(figure.edges[edge].arrows[end]) for (edge, end), _ in exits), default=0)
-        first_lane = CLEARANCE + 4 + _ARROWHEAD * max(0, arrows - 1)
-        docks |= _node_docks(halves(figure, figure.nodes[node]), first_lane, exits, sides)
-    return docks
+        extra = max((extra_room(figure, end) for end, _ in exits), default=0)
+        docks |= _node_docks(halves(figure, figure.nodes[node]), extra, exits, sides)
+    return {
+        (edge, end): dock._replace(is_square=figure.edges[edge].ports[end] is not None)
+        for (edge, end), dock in docks.items()
+    }
 
 
 def _exits(figure: Figure, node: int, face: int, ends: list[End]) -> dict[End, Exits]:
@@ -94,7 +105,7 @@ def _exits(figure: Figure, node: int, face: int, ends: list[End]) -> dict[End, E
 
 def _node_docks(
     half: tuple[int, int],
-    first_lane: int,
+    extra: int,
     exits: dict[tuple[End, int], Exits],
     sides: Mapping[End, int],
 ) -> dict[End, Dock]:
@@ -122,16 +133,16 @@ def _node_docks(
         low, high = sorted((-face * half[1] if is_behind else y, face * half[1]))
         inner = [lane for at, top, end, lane in used if at == side and top <= high and low <= end]
         used.append((side, low, high, lane := max(inner, default=-1) + 1))
-        across, lead = side * (half[0] + first_lane + _LANE_STEP * lane), [(x, y)]
+        across, lead = side * (half[0] + CLEARANCE + 4 + extra + _LANE_STEP * lane), [(x, y)]
         if is_behind:
-            y = -face * (half[1] + CLEARANCE + _LANE_STEP * lane // 2)
+            y = -face * (half[1] + CLEARANCE + extra + _LANE_STEP * lane // 2)
             lead.append((x, y))
         lead += [(across, y), (across, face * max(half[1], face * y + _DEEP))]
         docks |= {end: Dock(lead, is_open) for end, is_open in detours[key]}
     return docks
 
 
-def lead_aside(half: tuple[int, int], ways: Exits, side: int, over: int) -> list[Point]:
+def lead_aside(half: tuple[int, int], ways: Exits, side: int, over: int, extra: int) -> list[Point]:
     """From a port to where an edge can go straight to one side; `over` is the face to prefer."""
     if point := ways.get((side, 0)):
         return [point]
@@ -139,6 +150,7 @@ def lead_aside(half: tuple[int, int], ways: Exits, side: int, over: int) -> list
     if point := ways.get((0, face)):
         # The longer its way, the further out it runs, so that those of other ports fit within.
         way = (half[0] - side * point[0]) / (2 * half[0])
-        return [point, (point[0], face * (half[1] + round(_DEEP + way * (OUTERMOST - _DEEP - 2))))]
-    point, x = ways[-side, 0], -side * (half[0] + CLEARANCE)
+        out = _USUAL_ARROWHEAD + extra + round(way * (OUTERMOST - _USUAL_ARROWHEAD - 2))
+        return [point, (point[0], face * (half[1] + out))]
+    point, x = ways[-side, 0], -side * (half[0] + CLEARANCE + extra)
     return [point, (x, point[1]), (x, face * (half[1] + OUTERMOST))]

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from preheat.heuristics.drawing.docks import End
-from preheat.heuristics.drawing.layering import Part
+from preheat.heuristics.drawing.parts import Part
 from preheat.heuristics.primitives import Bools, Integers
 from preheat.instances.drawing.figure import Figure
 from preheat.instances.layered.graph import LayeredGraph

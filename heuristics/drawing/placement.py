@@ -13,6 +13,7 @@ from preheat.heuristics.drawing.tension import Program
 from preheat.heuristics.primitives import Integers
 
 EDGE_GAP = 12
+_NEARER_WALL = 3  # things may stand this much nearer to a wall than to an edge
 # Costs for each point of distance: of a segment's slant, by how many of its ends are nodes; of
 # being off centre; of a row's width; and of an edge or a wall leaving its old place.
 _SEGMENT, _CENTRING, _WIDTH, _HABIT = np.array([96, 16, 12]), 14, 2, 2
@@ -24,6 +25,12 @@ _OLD_NODE, _OLD_ORDER = 10**7, 10**11
 _SLANT = 90
 # The gap between rows may shrink to this share before old nodes are moved to make room.
 _SQUEEZED = 0.75
+# A gap between rows is this times the root of the largest slant in it. Boxes push edges far aside
+# and need the room themselves, so with clusters the factor is smaller.
+_STEEPNESS, _STEEPNESS_AMONG_BOXES = 3, 1.8
+# The margins of boxes and the straight ends at ports count as part of a gap, but edges need clear
+# room to bend: this times that root, and so many points, or fewer to spare old nodes a move.
+_CLEAR_STEEPNESS, _CLEAR, _LEAST_CLEAR = 1.4, 18, 8
 # With more vertices than this, a simpler program is solved, and nothing is centred.
 _LARGE = 5000
 
@@ -41,6 +48,7 @@ def least_gaps(grid: Grid, room: Room) -> tuple[Integers, Integers]:
     left = np.flatnonzero(grid.level[:-1] == grid.level[1:])
     kinds = grid.is_node[left].astype(int) + grid.is_node[left + 1]
     gaps = np.array([EDGE_GAP, EDGE_GAP + 2, grid.figure.node_gap])[kinds]
+    gaps -= _NEARER_WALL * (grid.wall[left] >= 0) + _NEARER_WALL * (grid.wall[left + 1] >= 0)
     return left, gaps + room.right[left] + room.left[left + 1]
 
 
@@ -190,8 +198,14 @@ def place_along(
     least = np.where(np.diff(numbers) == 1, 0.6, 1) * grid.figure.layer_gap
     filled = room.below[:-1] + room.above[1:]
     program = Program(count + 1)
-    program.at_least(upper, upper + 1, filled + (least * _SQUEEZED).round())
-    wanted = filled + np.maximum(np.maximum(least, 3 * slant**0.5), _for_notes(grid)).round()
+    squeezed = np.maximum(
+        least * _SQUEEZED - room.margins, np.minimum(least * _SQUEEZED, _LEAST_CLEAR)
+    )
+    program.at_least(upper, upper + 1, filled + squeezed.round())
+    steepness = _STEEPNESS_AMONG_BOXES if room.clusters else _STEEPNESS
+    gaps = np.maximum(np.maximum(least, steepness * slant**0.5), _for_notes(grid))
+    clear = np.maximum(_CLEAR, _CLEAR_STEEPNESS * slant**0.5)
+    wanted = filled + np.maximum(gaps - room.margins, np.minimum(gaps, clear)).round()
     program.near(upper, upper + 1, wanted, 1)
     closing = upper[np.isin((numbers[1:] + 1) // 2 * 2, list(seams))]
     program.at_least(closing + 1, closing, -wanted[closing], _OLD_NODE * (len(nodes) + 1))

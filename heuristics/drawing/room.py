@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preheat.heuristics.drawing.docks import CLEARANCE, OUTERMOST, Dock, End, exits_of
+from preheat.heuristics.drawing.docks import CLEARANCE, OUTERMOST, Dock, End, exits_of, extra_room
 from preheat.heuristics.drawing.frame import halves, unturned
 from preheat.heuristics.drawing.grid import Grid
 from preheat.heuristics.primitives import Integers
@@ -20,7 +20,7 @@ ARCH_LEG, ARCH_CORNER = 6, 14
 # How far a node's first loop sticks out, the distance between nested arches, and the least length
 # of an edge within a layer.
 _LOOP_REACH, _ARCH_STEP, _FLAT_LENGTH = 24, 11, 40
-_PORT_ROOM, _CLUSTER_MARGIN = 6, 10
+_PORT_ROOM, _CLUSTER_MARGIN = 6, 8
 
 
 class Loop(NamedTuple):
@@ -81,7 +81,7 @@ class Room:
                 self.right[vertex], self.is_solid[vertex] = LABEL_GAP + 2 * half, True
                 self.labels[~item] = vertex
         self.half = self.left.copy()  # of a node's own breadth
-        self._add_ports(thickness)
+        stubs = self._add_ports(thickness)
         self.loops: dict[int, list[Loop]] = defaultdict(list)
         for number, edge in enumerate(figure.edges):
             if edge.tail == edge.head and edge.tail in grid.vertex:
@@ -97,27 +97,44 @@ class Room:
         self.flats: list[Flat] = []
         tops = thickness.copy()
         self._add_flats(tops)
+        bare = self.below[:-1] + self.above[1:]
+        np.maximum.at(self.above, grid.level, stubs[0])
+        np.maximum.at(self.below, grid.level, stubs[1])
         self.clusters: dict[int, Walls] = {}
         self._add_clusters(tops, thickness)
+        # How much of each gap between rows is taken by boxes and by the straight ends at ports.
+        self.margins = self.below[:-1] + self.above[1:] - bare
 
-    def _add_ports(self, thickness: Integers) -> None:
+    def _add_ports(self, thickness: Integers) -> Integers:
+        """Returns how far above and below each vertex its edges run straight from their ports."""
         grid, figure = self._grid, self._grid.figure
+        stubs = np.zeros((2, len(grid.items)), np.int64)
         for (edge, end), dock in self.docks.items():
             vertex = grid.vertex[figure.edges[edge][:2][end]]
             self.left[vertex] = max(self.left[vertex], math.ceil(-dock.lane))
             self.right[vertex] = max(self.right[vertex], math.ceil(dock.lane))
             reach = max(abs(y) for _, y in dock.lead)
-            thickness[vertex] = max(thickness[vertex], math.ceil(reach) + _PORT_ROOM)
+            thickness[vertex] = max(thickness[vertex], math.ceil(reach))
+            stub = max(
+                _PORT_ROOM, abs(dock.lead[0][1]) - reach + figure.edges[edge].arrow_length(end)
+            )
+            spot = 1 - grid.segment_at((edge, end))[1], vertex
+            stubs[spot] = max(
+                stubs[spot], math.ceil(reach + (stub if dock.is_square else _PORT_ROOM))
+            )
+        return stubs
 
     def _make_way(self, end: End, vertex: int, side: int, thickness: Integers) -> None:
-        """Reserve room for a loop or a flat edge to go round its node, if its port faces away."""
-        figure = self._grid.figure
+        """Reserve room at a port for a loop or a flat edge, which may have to go round the node."""
+        figure, ahead = self._grid.figure, self.right if side > 0 else self.left
+        if extra := extra_room(figure, end):
+            ahead[vertex] = max(ahead[vertex], self.half[vertex] + extra + 2)
         if (exits := exits_of(figure, end)) and (side, 0) not in exits:
             across, along = halves(figure, figure.nodes[self._grid.items[vertex]])
-            thickness[vertex] = max(thickness[vertex], along + OUTERMOST + 2)
+            thickness[vertex] = max(thickness[vertex], along + OUTERMOST + extra + 2)
             if list(exits) == [(-side, 0)]:
                 behind = self.left if side > 0 else self.right
-                behind[vertex] = max(behind[vertex], across + CLEARANCE)
+                behind[vertex] = max(behind[vertex], across + CLEARANCE + extra)
 
     def _add_clusters(self, tops: Integers, bottoms: Integers) -> None:
         """Size the clusters' boxes, the innermost first.
@@ -165,7 +182,9 @@ class Room:
         if within:
             inner = halves(figure, figure.edges[within[-1].edge].label)[1]
             half_height = max(within[-1].half_height, inner) + 8
+        extra = max(extra_room(figure, (edge, end)) for end in (0, 1))
         reach = int(extent[vertex]) + (8 if within else _LOOP_REACH)
+        reach = max(reach, int(self.half[vertex]) + _LOOP_REACH + extra)
         loops.append(Loop(edge, reach, half_height, side))
         extent[vertex] = reach + LABEL_GAP + 2 * across
         for end in (0, 1):

@@ -9,10 +9,10 @@ import numpy as np
 from preheat.heuristics.drawing import cycles
 from preheat.heuristics.drawing.frame import halves
 from preheat.heuristics.drawing.grid import Grid, Rows, split_edges, walls_of
-from preheat.heuristics.drawing.layering import Part
 from preheat.heuristics.drawing.memory import Memory
 from preheat.heuristics.drawing.nesting import Nesting
 from preheat.heuristics.drawing.ordering import Start
+from preheat.heuristics.drawing.parts import Part
 from preheat.instances.drawing.figure import Figure
 
 # Pushing old nodes apart by a point costs as much as a new node being this many points from where

@@ -11,12 +11,17 @@ _SYNONYMS = {
     "empty": "onormal",
     "open": "vee",
 }
+_LENGTHS = {"diamond": 12.0, "box": 7.0, "tee": 4.0, "dot": 7.0, "none": 4.0, "curve": 6.0}
 
 
 class Head(NamedTuple):
     form: str
     is_hollow: bool = False
     half: str = ""  # l or r, if only that side is drawn
+
+    @property
+    def length(self) -> float:
+        return _LENGTHS.get(self.form, 9.0)
 
 
 def arrowhead(name: str) -> tuple[Head, ...] | None:

@@ -6,6 +6,7 @@ import re
 _SHADES = {"1": 1.0, "2": 0.93, "3": 0.8, "4": 0.55}  # X11's numbered colours, roughly
 _X11 = {"green": "#00ff00", "gray": "#c0c0c0", "grey": "#c0c0c0", "purple": "#a020f0"}
 _X11 |= {"lightgoldenrod": "#eedd82", "navyblue": "#000080", "violetred": "#d02090"}
+_X11 |= {"maroon": "#b03060"}
 _FRACTION = r"(0?\.[0-9]+|[01]\.?[0-9]*)"
 
 

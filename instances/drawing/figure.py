@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from preheat.instances.drawing.arrowheads import Head
-from preheat.instances.drawing.attributes import INK, Given, Label, Pen
+from preheat.instances.drawing.attributes import INK, Given, Label, Pen, Stripe
 from preheat.instances.drawing.colours import is_dark
 from preheat.instances.drawing.graph import Cluster, Graph
 from preheat.instances.drawing.links import Link
 from preheat.instances.drawing.nodes import INCH, NodeLook, Port, Ports, node_look
 from preheat.instances.drawing.text import Font
+from preheat.instances.files.dot import Attributes
 
 DIRECTIONS = ("TB", "LR", "BT", "RL")
 _RANKS = ("same", "min", "source", "max", "sink")
@@ -34,6 +35,13 @@ class EdgeLook(NamedTuple):
     notes: dict[str, Label]  # by attribute: taillabel, headlabel and xlabel
     note_angle: float  # its sign says on which side the labels of the ends are wanted
     link: Link
+    stripes: tuple[Stripe, ...]  # if it has several colours
+    attributes: Attributes  # without those that were ignored
+
+    def arrow_length(self, end: int) -> float:
+        """The length of the arrowhead at the tail (0) or the head (1)."""
+        scale = self.arrow_size * max(1, 0.7 + 0.3 * self.pen.width)
+        return scale * sum(head.length for head in self.arrows[end])
 
 
 class ClusterLook(NamedTuple):
@@ -47,12 +55,15 @@ class ClusterLook(NamedTuple):
     pen: Pen
     fill: str
     link: Link
+    attributes: Attributes
 
 
 @dataclass(frozen=True)
 class Figure:
     name: str
     directed: bool
+    is_oriented: bool  # whether each edge's tail should come first; in DOT even without arrows
+    has_short_clusters: bool  # whether an edge may run backwards to keep a cluster short
     nodes: list[NodeLook]
     edges: list[EdgeLook]
     clusters: list[ClusterLook]  # each is followed by those within it
@@ -67,6 +78,7 @@ class Figure:
     link: Link
     dpi: float
     ignored: list[str]
+    attributes: Attributes
 
     @property
     def is_sideways(self) -> bool:
@@ -102,12 +114,14 @@ def figure_of(graph: Graph, direction: str | None = None) -> Figure:
     on_top = given.text("labelloc").lower().startswith("t")
     background, link = given.colour("bgcolor") or "#ffffff", given.link()
     dpi = given.number("dpi", 2 * INCH, 10, 1200)
+    is_oriented, is_short = graph.directed or graph.is_dot, not given.flag("newrank", False)
     given.finish(_FOR_CLUSTERS)
     homes = [home.get(node, -1) for node in range(len(nodes))]
     return Figure(
-        *(graph.name, graph.directed, nodes, edges, clusters, homes, ranks, direction),
-        *(node_gap, layer_gap, caption, on_top, background, link, dpi),
+        *(graph.name, graph.directed, is_oriented, is_short, nodes, edges, clusters, homes),
+        *(ranks, direction, node_gap, layer_gap, caption, on_top, background, link, dpi),
         ignored=list(ignored),
+        attributes=given.kept,
     )
 
 
@@ -132,6 +146,7 @@ def _cluster(
         pen=pen,
         fill=behind or "none",
         link=given.link(),
+        attributes=given.kept,
     )
     given.finish({*inherited, *_NOT_FOR_CLUSTERS})
     return look
@@ -161,6 +176,7 @@ def _edges(
         way = given.choice("dir", ("forward", "back", "both", "none"), usual)
         at_tail, at_head = given.arrowhead("arrowtail"), given.arrowhead("arrowhead")
         span = round(given.number("minlen", 1, 0, 100))
+        stripes = given.stripes()
         look = EdgeLook(
             *(number[tail], number[head], label, given.pen()),
             arrows=(at_tail * (way in ("back", "both")), at_head * (way in ("forward", "both"))),
@@ -175,6 +191,8 @@ def _edges(
             notes={name: note for name in fonts if (note := given.label(name, fonts[name]))},
             note_angle=given.number("labelangle", -25, -180, 180),
             link=given.link(),
+            stripes=stripes,
+            attributes=given.kept,
         )
         given.finish(("labeldistance", "fillcolor"))
         looks.append(look)

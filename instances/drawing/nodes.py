@@ -11,6 +11,7 @@ from preheat.instances.drawing.colours import is_dark
 from preheat.instances.drawing.links import Link
 from preheat.instances.drawing.shapes import BOX, SHAPES, Point, Shape
 from preheat.instances.drawing.text import Font
+from preheat.instances.files.dot import Attributes
 
 INCH, OUTLINE_GAP = 72, 4.0
 _COMPASS = {"n": (0, -1), "s": (0, 1), "e": (1, 0), "w": (-1, 0)}
@@ -31,6 +32,7 @@ class NodeLook(NamedTuple):
     link: Link
     xlabel: Label | None
     size_without_margin: tuple[int, int]
+    attributes: Attributes  # without those that were ignored
     zoom: float | None = None  # on its label, if its look is kept from release 0.1
 
     @property
@@ -70,7 +72,8 @@ class Ports:
         if name not in named and name.rpartition(":")[2] in (*_COMPASS, *_ANY_SIDE):
             name, _, compass = name.rpartition(":")
         if name and name not in named:
-            given.ignore(f"the unknown port {node.name}:{written}")
+            given.ignore(f"the unknown port {node.name}:{written}", attribute)
+            given.kept |= {attribute: compass} if compass else {}
         box = named.get(written) or named.get(written.rpartition(":")[0]) or named.get(name)
         if compass in _COMPASS:
             dx, dy = _COMPASS[compass]
@@ -130,18 +133,24 @@ def node_look(name: str, given: Given, is_sideways: bool) -> NodeLook:
     width, height = _size(least, shape, wider if outlines or not label.cell.table else label)
     # A size that is too small for the label is the one thing that `fixedsize` cannot have.
     if given.flag("fixedsize", False) and bare != _size(least, shape, Label(Cell(), font, 0, 0)):
-        given.ignore("fixedsize")
+        given.ignore("fixedsize", "fixedsize")
     link, xlabel = given.link(), given.label("xlabel", font)
     given.finish()
     return NodeLook(
-        name, label, kind, shape, width, height, pen, fill or "none", link, xlabel, bare
+        *(name, label, kind, shape, width, height, pen, fill or "none", link, xlabel, bare),
+        attributes=given.kept,
     )
 
 
 def _with_margin(given: Given, label: Label) -> Label:
-    """A margin may add to the usual padding, but takes none away."""
+    """A margin may add to the usual padding, but takes none away, except round a table."""
     written = given.text("margin") if given.graph.is_dot else ""
     inches = [min(float(at), 10) for at in re.findall(r"[0-9]+\.?[0-9]*|\.[0-9]+", written)] or [0]
+    if written and label.cell.table:
+        width, height = cells.size(label.cell.table, label.font)
+        return label._replace(
+            width=width + 2 * INCH * inches[0], height=height + 2 * INCH * inches[-1]
+        )
     across, down = (
         2 * max(0, own * INCH - usual)
         for own, usual in zip((inches[0], inches[-1]), cells.PADDING, strict=True)

@@ -41,7 +41,7 @@ def read_graph(source: Source, hints: Hints | None = None) -> Graph:
     elif re.match(r"\s*[{\[]", source.text):
         raise source.error("expected DOT, GraphML or an edge list; this looks like JSON", 1)
     elif _DOT.match(source.text) or re.search(r"(?i)\.(gv|dot)$", source.path):
-        graph = Graph.from_dot(parse_dot(source))
+        graph = Graph.from_dot(parse_dot(source, first_of_several=True))
     else:
         graph = read_edge_list(source, hints)
     graph.file = source.path

@@ -70,8 +70,9 @@ class _Token(NamedTuple):
     line: int
 
 
-def parse_dot(source: Source) -> Dot:
-    return _Parser(source).graph()
+def parse_dot(source: Source, first_of_several: bool = False) -> Dot:
+    """A second graph in the file is an error, or with `first_of_several` only a warning."""
+    return _Parser(source).graph(first_of_several)
 
 
 def _tokens(source: Source) -> Iterator[_Token]:
@@ -112,14 +113,17 @@ class _Parser:
         self._named: dict[str, Subgraph] = {}
         self._named_within: dict[tuple[int, str], Subgraph] = {}
 
-    def graph(self) -> Dot:
+    def graph(self, first_of_several: bool) -> Dot:
         dot, strict = self._dot, self._take("strict")
         dot.directed = self._expect("digraph", "graph").kind == "digraph"
         if self._next.kind == "name":
             dot.root.name = self._name()
         self._block(dot.root, 0)
         self._take(";")
-        self._expect("end")
+        if first_of_several and self._next.kind in ("strict", "graph", "digraph"):
+            self._source.warn("another graph begins here; only the first is drawn", self._next.line)
+        else:
+            self._expect("end")
         if strict:
             first: dict[object, Edge] = {}
             for edge in dot.edges:

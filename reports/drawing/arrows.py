@@ -22,7 +22,6 @@ _OUTLINES: dict[str, tuple[Point, ...]] = {
         (0.5 - math.cos(k * math.pi / 8) / 2, math.sin(k * math.pi / 8) / 2) for k in range(16)
     ),
 }
-_LENGTHS = {"diamond": 12.0, "box": 7.0, "tee": 4.0, "dot": 7.0, "none": 4.0, "curve": 6.0}
 _ARC = tuple((1 - math.cos(k * math.pi / 8), 0.9 * math.sin(k * math.pi / 8)) for k in range(-4, 5))
 _LINES: dict[str, tuple[Point, ...]] = {
     "crow": ((0, 0.55), (1, 0), (0, -0.55)),
@@ -34,26 +33,26 @@ _LINES: dict[str, tuple[Point, ...]] = {
 class Mark(NamedTuple):
     corners: list[Point]
     kind: str  # filled, hollow or line
+    end: int  # 0 at the tail, 1 at the head
 
 
 def with_arrowheads(edge: EdgeLook, curve: list[Point]) -> tuple[list[Point], list[Mark]]:
     """The curve without its ends, and what is drawn there."""
-    scale = edge.arrow_size * max(1, 0.7 + 0.3 * edge.pen.width)
     marks: list[Mark] = []
-    for heads in edge.arrows:
+    for end, heads in enumerate(edge.arrows):
         curve = curve[::-1]
-        if heads and scale:
+        if length := edge.arrow_length(end):
             tip = curve[-1]
-            length = sum(_LENGTHS.get(head.form, 9.0) for head in heads)
-            curve = _shortened(curve, scale * length)
-            marks += _marks(heads, tip, curve[-1], length)
+            curve = _shortened(curve, length)
+            marks += _marks(heads, tip, curve[-1], end)
     return curve, marks
 
 
-def _marks(heads: tuple[Head, ...], tip: Point, base: Point, length: float) -> Iterator[Mark]:
+def _marks(heads: tuple[Head, ...], tip: Point, base: Point, end: int) -> Iterator[Mark]:
     """The parts follow each other on the straight line from the tip to the base."""
-    for form, is_hollow, half in heads:
-        share = _LENGTHS.get(form, 9.0) / length
+    length = sum(head.length for head in heads)
+    for head in heads:
+        (form, is_hollow, half), share = head, head.length / length
         dx, dy, length = (
             share * (base[0] - tip[0]),
             share * (base[1] - tip[1]),
@@ -70,9 +69,8 @@ def _marks(heads: tuple[Head, ...], tip: Point, base: Point, length: float) -> I
             shapes.append((_OUTLINES[form], "hollow" if is_hollow else "filled"))
         for corners, kind in shapes:
             halved = ((a, {"l": max(b, 0), "r": min(b, 0)}.get(half, b)) for a, b in corners)
-            yield Mark(
-                [(tip[0] + a * dx - b * dy, tip[1] + a * dy + b * dx) for a, b in halved], kind
-            )
+            placed = [(tip[0] + a * dx - b * dy, tip[1] + a * dy + b * dx) for a, b in halved]
+            yield Mark(placed, kind, end)
         tip = tip[0] + dx, tip[1] + dy
 
 

@@ -1,4 +1,7 @@
-"""The graph in DOT with the positions of a layout, as `neato -n2` and other viewers read it."""
+"""The graph in DOT with the positions of a layout, as `neato -n2` and other viewers read it.
+
+Whatever the picture ignores is left out, and so is every link that SVG would not have.
+"""
 
 import math
 import re
@@ -37,8 +40,9 @@ class _Writer:
         yield f"{'di' * graph.directed}graph {_name(graph.name) + ' ' if graph.name else ''}{{"
         for kind in ("node", "edge"):
             yield f"  {kind} {self._list({}, _FONT)}"
-        for at, (name, attributes) in enumerate(graph.nodes.items()):
-            node, placed = figure.nodes[at], {"pos": self._point(geometry.centres[at])}
+        for at, node in enumerate(figure.nodes):
+            name, attributes = node.name, node.attributes
+            placed = {"pos": self._point(geometry.centres[at])}
             placed |= {"width": f"{node.width / INCH:.4f}", "height": f"{node.height / INCH:.4f}"}
             if at in geometry.xlabels:
                 placed["xlp"] = self._point(geometry.xlabels[at])
@@ -48,15 +52,16 @@ class _Writer:
                     placed["style"] = ",".join(sorted(node.pen.styles | {"filled"}))
             yield f"  {_name(name)} {self._list(attributes, placed)}"
         yield from self._clusters(-1, "  ")
-        for kind, names in graph.ranks:
+        for kind, members in figure.ranks:
+            names = (figure.nodes[node].name for node in members)
             yield f"  {{ rank={_name(kind)}; {' '.join(map(_name, names))} }}"
         for edge, look, route in zip(graph.edges, figure.edges, geometry.routes, strict=True):
             ends = f"{_name(edge.tail)} {'->' if graph.directed else '--'} {_name(edge.head)}"
-            yield f"  {ends} {self._list(edge.attributes, self._route(look, route))}"
+            yield f"  {ends} {self._list(look.attributes, self._route(look, route))}"
         # These come last, so that no cluster inherits them.
         placed = {"rankdir": figure.direction, "bb": self._box(geometry.box)}
         placed |= {"lp": self._point(geometry.caption)} if figure.caption else {}
-        yield f"  graph {self._list(_FONT | graph.attributes, placed)}"
+        yield f"  graph {self._list(_FONT | figure.attributes, placed)}"
         yield "}"
 
     def _clusters(self, parent: int, indent: str) -> Iterator[str]:
@@ -68,7 +73,7 @@ class _Writer:
             yield f"{indent}subgraph {_name(cluster.name)} {{"
             yield from self._clusters(at, indent + "  ")
             yield f"{indent}  {' '.join(map(_name, cluster.nodes))}"
-            attributes = _FONT | cluster.inherited | cluster.attributes
+            attributes = _FONT | self._figure.clusters[at].attributes
             yield f"{indent}  graph {self._list(attributes, placed)}"
             yield f"{indent}}}"
 

@@ -23,6 +23,7 @@ from preheat.reports.drawing.markup import (
     stroke,
 )
 from preheat.reports.drawing.outlines import inner_lines, outline
+from preheat.reports.drawing.stripes import arrow_colour, striped
 
 _HIGHLIGHT = "#ffc83d"
 
@@ -89,11 +90,18 @@ def _cluster(cluster: ClusterLook, enclosure: Enclosure, face: Typeface) -> Iter
 
 def _edge(edge: EdgeLook, route: Route, face: Typeface) -> Iterator[str]:
     curve, marks = with_arrowheads(edge, route.curve)
-    yield f'<path d="M{points(curve[:1])}Q{points(curve[1:])}" fill="none" {stroke(edge.pen)}/>'
-    for corners, kind in marks:
-        fill = paint("fill", edge.pen.colour if kind == "filled" else "none")
+    if edge.stripes:
+        for colour, line in striped(edge, curve):
+            pen = stroke(edge.pen._replace(colour=colour))
+            yield f'<path d="M{points(line)}" fill="none" {pen}/>'
+    else:
+        path = f"M{points(curve[:1])}Q{points(curve[1:])}"
+        yield f'<path d="{path}" fill="none" {stroke(edge.pen)}/>'
+    for corners, kind, end in marks:
+        colour = arrow_colour(edge, end)
+        fill = paint("fill", colour if kind == "filled" else "none")
         element = "polyline" if kind == "line" else "polygon"
-        yield f'<{element} points="{points(corners)}" {fill} {paint("stroke", edge.pen.colour)}/>'
+        yield f'<{element} points="{points(corners)}" {fill} {paint("stroke", colour)}/>'
     yield from label_at(edge.label, route.label, face)
     for name, note in edge.notes.items():
         yield from label_at(note, route.notes[name], face)

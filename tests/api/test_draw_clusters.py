@@ -1,7 +1,14 @@
 """Clusters and ports."""
 
 import itertools
+import math
+import re
+import shutil
+import subprocess
+from xml.etree import ElementTree
 
+import graphviz
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -144,3 +151,72 @@ def test_an_edge_meets_the_row_of_a_table_that_it_names(rankdir):
     layout = draw([f"t [shape=none label=<<table>{rows}</table>>]", "a -> t:p2"], rankdir=rankdir)
     (baseline,) = (float(text.get("y")) for text in elements(layout, "text") if text.text == "row2")
     assert 0 < baseline - layout.edges[0]["points"][-1][1] < 7
+
+
+def test_an_edge_turns_back_rather_than_stretch_a_cluster_and_stays_so():
+    file = CASES / "cluster-stretched.dot"
+    layout = preheat.layout(file)
+    layers = {name: node["layer"] for name, node in layout.nodes.items()}
+    assert layers == {"run": 0, "on_click": 1, "read": 1, "write": 1, "handle": 2, "tidy": 3}
+    assert preheat.layout(file, layout).to_svg() == layout.to_svg()
+    onwards = preheat.layout(graphviz.Source(file.read_text().replace("{", "{ newrank=true", 1)))
+    assert onwards.nodes["handle"]["layer"] < onwards.nodes["read"]["layer"]
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+@pytest.mark.parametrize("rankdir", ["TB", "LR"])
+@pytest.mark.parametrize("name", ["nested-cloud", "style-gcc", "style-terraform"])
+def test_nested_clusters_take_little_more_room_than_in_dot(name, rankdir):
+    text = (CASES / f"{name}.dot").read_text().rstrip()[:-1] + f"rankdir={rankdir} }}"
+    theirs = subprocess.run(["dot", "-Tsvg"], input=text.encode(), capture_output=True).stdout
+    area = math.prod(map(float, ElementTree.fromstring(theirs).get("viewBox").split()[2:]))
+    ours = fields(preheat.layout(graphviz.Source(text), effort=0.2))
+    assert math.prod(ours["box"][2:]) < 1.4 * area and faults(ours) == []
+
+
+def test_an_undirected_graph_follows_its_ports_however_its_edges_are_written():
+    text = (CASES / "undirected-ports.dot").read_text()
+    backwards = text.replace("lead:a:e -- lamp:b:w", "lamp:b:w -- lead:a:e")
+    for written in (text, backwards, re.sub(r"(\S+) -- ([\w:]+)", r"\2 -- \1", text)):
+        layout = preheat.layout(graphviz.Source(written), effort=0.1)
+        assert [layout.nodes[name]["layer"] for name in ("panel", "lead", "lamp")] == [0, 1, 2]
+        assert layout.crossings == 2
+
+
+@settings(max_examples=15)
+@given(st.permutations(range(7)), st.sets(st.tuples(*[st.integers(0, 6)] * 2), min_size=5))
+def test_undirected_edges_run_as_they_were_written(names, pairs):
+    edges = [(names[min(pair)], names[max(pair)]) for pair in sorted(pairs)]
+
+    def drawn(ends, previous=None):
+        text = "graph {" + " ".join(f"{one} -- {other}" for one, other in ends) + "}"
+        return preheat.layout(graphviz.Source(text), previous, effort=0.03)
+
+    nodes = (layout := drawn(edges)).nodes
+    assert all(nodes[str(a)]["layer"] < nodes[str(b)]["layer"] for a, b in edges if a != b)
+    again = drawn([edge[::-1] for edge in edges], layout).nodes
+    assert all(again[name]["layer"] == node["layer"] for name, node in nodes.items())
+
+
+def slants_at_ports(layout):
+    """How far each end of an edge is off the square, 16 points from its tip."""
+    for edge in layout.edges:
+        for line in (np.array(edge["points"]), np.array(edge["points"][::-1])):
+            along = np.append(0, np.cumsum(np.hypot(*np.diff(line, axis=0).T)))
+            yield min(abs(np.interp(16, along, axis) - axis[0]) for axis in line.T)
+
+
+def test_crows_feet_meet_a_table_squarely():
+    assert max(list(slants_at_ports(preheat.layout(CASES / "ports-steep-crow.dot")))[1::2]) < 0.1
+
+
+SIDE = st.sampled_from([":a", ":b", ":c", ":d", ":n", ":s", ":e", ":w"])
+
+
+@settings(max_examples=25)
+@given(st.lists(st.tuples(NODE, SIDE, NODE, SIDE), min_size=4, max_size=15), DIRECTION)
+def test_any_arrowhead_meets_its_port_squarely(ends, rankdir):
+    edges = ["{}{} -> {}{}".format(*own) for own in ends if own[0] != own[2]]
+    edges.append("0:d -> 0:b")
+    looks = "edge [dir=both arrowhead=crowodot arrowtail=crowodot]; {rank=same 0 1 2}"
+    assert max(slants_at_ports(draw([RECORDS, looks, *edges], rankdir=rankdir))) < 1

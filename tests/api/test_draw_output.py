@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import graphviz
 import networkx as nx
+import numpy as np
 import pydot
 import pytest
 from layouts import CASES, SVG, draw, elements, faults, fields, texts
@@ -33,7 +34,8 @@ def words(svg):
 @pytest.mark.parametrize("file", sorted(CASES.glob("*.dot")), ids=lambda file: file.stem)
 def test_the_words_are_those_that_dot_shows(file):
     theirs = subprocess.run(["dot", "-Tsvg", file], capture_output=True, check=True).stdout
-    assert words(preheat.layout(file, effort=0.01).to_svg()) == words(theirs)
+    first = b"".join(theirs.partition(b"</svg>")[:2])
+    assert words(preheat.layout(file, effort=0.01).to_svg()) == words(first)
 
 
 @pytest.mark.parametrize("file", STYLES, ids=lambda file: file.stem)
@@ -129,6 +131,65 @@ def test_only_harmless_links_are_kept(url, is_kept):
     layout = draw([f'subgraph cluster {{ URL="{url}"; a [URL="{url}"] }} b [label={cell}]'])
     assert [link.get("href") for link in elements(layout, "a")] == [url] * 3 * is_kept
     assert bool(layout.ignored) != is_kept
+    again = preheat.layout(graphviz.Source(layout.to_dot()))
+    assert len(elements(again, "a")) == 3 * is_kept and not again.ignored
+
+
+def test_dot_output_leaves_out_what_the_picture_ignores():
+    written = preheat.layout(CASES / "link-kept-in-dot.dot").to_dot()
+    assert "javascript" not in written and "picture.png" not in written
+    layout = draw(
+        [
+            'URL="unsafe:1"; stylesheet="unsafe.css"; size=4; subgraph cluster { a }',
+            '"unsafe" [URL="\\N:2" label=b]; a [href="fine.html" URL="unsafe:3" shape=star]',
+            'c [label=<<table HREF="unsafe:4"><tr><td><img src="unsafe.png"/></td></tr></table>>]',
+            'a -> c:none:n [headURL="unsafe:5" labelhref="unsafe:6" style="bold,tapered"]',
+        ]
+    )
+    written = layout.to_dot()
+    assert written.count("unsafe") == 1 and "\\N" not in written  # the node's name
+    assert all(kept in written for kept in ('"fine.html"', 'style="bold"', 'headport="n"'))
+    assert layout.ignored and not preheat.layout(graphviz.Source(written)).ignored
+    graph = nx.DiGraph([(1, 2, {"URL": "unsafe:1", "tailURL": "unsafe:2", "cost": 7})])
+    written = preheat.layout(graph).to_dot()
+    assert "unsafe" not in written and 'cost="7"' in written
+
+
+def coloured_lines(colours):
+    layout = draw([f'a -> b [color="{colours}" dir=both minlen=3]'])
+    lines = {
+        path.get("stroke"): np.array([at.split(",") for at in path.get("d")[1:].split()], float)
+        for path in elements(layout, "path")
+    }
+    assert not layout.ignored
+    return lines, [arrow.get("fill") for arrow in elements(layout, "polygon")]
+
+
+def test_the_colours_of_an_edge_run_side_by_side():
+    lines, arrows = coloured_lines("red:white:blue")
+    red, white, blue = lines["#ff0000"], lines["#ffffff"], lines["#0000ff"]
+    assert np.allclose(red - white, white - blue) and np.allclose(abs(red - white), (2, 0))
+    assert arrows == ["#ffffff", "#ff0000"]
+
+
+def test_colours_with_shares_follow_each_other():
+    lines, arrows = coloured_lines("red;0.5:white:blue")
+    lengths = np.array([line[-1, 1] - line[0, 1] for line in lines.values()])
+    assert lengths / lengths.sum() == pytest.approx([0.5, 0.25, 0.25], abs=0.001)
+    assert list(lines) == ["#ff0000", "#ffffff", "#0000ff"] and arrows == ["#ff0000", "#0000ff"]
+
+
+def test_a_table_with_no_margin_fills_its_box():
+    label = '<<table><tr><td width="90" height="50">x</td></tr></table>>'
+    boxed, bare = (
+        draw([f"a [{how} label={label}]"]) for how in ("shape=box margin=0", "shape=none")
+    )
+    assert boxed.nodes == bare.nodes
+
+
+def test_of_two_graphs_the_first_is_drawn_with_a_warning():
+    with pytest.warns(preheat.InputWarning, match="line 2: another graph begins here"):
+        assert list(preheat.layout(CASES / "two-graphs.dot").nodes) == ["a", "b"]
 
 
 def test_names_for_style_sheets_stay_text():

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from preheat.heuristics.drawing import cycles
-from preheat.heuristics.drawing.layering import Layerer, parts_of
+from preheat.heuristics.drawing.layering import Layerer
+from preheat.heuristics.drawing.parts import parts_of
 from preheat.heuristics.drawing.tension import Program
 from preheat.instances.drawing.figure import figure_of
 from preheat.instances.drawing.graph import Graph

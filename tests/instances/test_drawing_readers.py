@@ -105,7 +105,7 @@ def test_an_edge_list_without_a_header_says_so_and_loses_no_row():
         ('digraph {\n\n a [label="x] }', "line 3: a quote or comment is not closed"),
         ("digraph {\n a -> b\n", "line 2: expected `}`"),
         ("digrph { a }", "line 1: expected `digraph`"),
-        ("digraph {}\ndigraph {}", "line 2: expected nothing after the graph"),
+        ("digraph {}\n}", "line 2: expected nothing after the graph"),
         ("digraph {" + "{" * 5000, "nested deeper than 100"),
         ("digraph {subgraph s {" + " ".join(map(str, range(3000))) + "} -> subgraph s}", "limit"),
         ("\n" + GRAPHML.replace("</graph>", ""), "line 7: not well-formed XML"),
