@@ -1,5 +1,7 @@
 """`weighting`: the search that suits the formula's structure."""
 
+import importlib.util
+
 from preheat.heuristics.mincostsat.portfolio import Portfolio
 from preheat.heuristics.mincostsat.progress import Method, Progress
 from preheat.heuristics.mincostsat.turns import Record, Turns
@@ -22,7 +24,7 @@ def weighting(instance: MinCostSat, seed: int, index: int = 0, sat: bool = True)
         seed: Seeds every random choice.
         index: The search's thread, from 0. Only the first looks for a bound, since the others
             would repeat its work exactly.
-        sat: False leaves the SAT solvers out.
+        sat: False leaves the SAT solvers out, as does an install without the extra `sat`.
 
     Returns:
         A search that has not yet made a step.
@@ -32,6 +34,7 @@ def weighting(instance: MinCostSat, seed: int, index: int = 0, sat: bool = True)
         from preheat.heuristics.mincostsat.cover import CoverSearch
 
         return CoverSearch(form, seed)
+    sat = sat and importlib.util.find_spec("pysat") is not None
     from preheat.heuristics.mincostsat.clause_weighting import ClauseWeighting
 
     progress = Progress(form)
