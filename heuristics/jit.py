@@ -1,63 +1,47 @@
-"""Compiling kernels with Numba, with a cache that cannot go stale and need not be writable."""
+"""The decorator that compiles a kernel with Numba.
 
-import contextlib
-import hashlib
-import os
-import pickle
-import sys
-import tempfile
-import threading
+This file is part of every kernel's cache key, so it holds only what shapes the machine code. The
+cache and all else are in `compilation/`.
+"""
+
+import functools
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.serialize import dumps
+from numba.core import codegen, compiler, registry, sigutils
 
-from preheat.instances.errors import InputError
-from preheat.instances.files.output import write_atomically
+from preheat.heuristics.compilation import guards, misses
+from preheat.heuristics.compilation.cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 INTERPRETED = bool(numba.config.DISABLE_JIT)  # kernels then run as plain Python, slowly
-_configuring = threading.Lock()
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+}
 # For kernels: unsigned differences would wrap, and Numba compiles a callee anew for each kind
 # of integer that it is passed, and even for each constant.
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+guards.install()
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that releases the GIL and allocates nothing.
+    """Compile a function that releases the GIL and allocates nothing. It may not be recursive.
 
     Without allocation it needs no reference counting, which would otherwise dominate the cost
     of passing a tuple of arrays from one kernel to another.
     """
     if INTERPRETED:  # Integers wrap around in kernels, which NumPy would warn of.
         return np.errstate(all="ignore")(function)
-    compiled = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")(
-        function
-    )
-    if root := _cache_root():
-        # Numba watches only the kernel's own file; the folder's name covers all it imports.
-        folder = root / _fingerprint(function)
-        with _configuring, contextlib.suppress(RuntimeError):  # Numba cannot make the folder
-            before = numba.config.CACHE_DIR
-            numba.config.CACHE_DIR = str(folder)
-            try:
-                compiled.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = before
-            _adapt(compiled._cache, _KernelFiles(folder, function))
-    return cast(_Function, compiled)
+    return cast(_Function, _Kernel(function))
 
 
-def inner(function: _Function) -> _Function:
-    """Like `kernel`, for a function that only other kernels call. Python must never call it.
-
-    It gets no entry point for Python, which takes long to compile for a tuple of many arrays.
-    """
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(_Function, numba.njit(nogil=True, _nrt=False, **options)(function))
+inner = kernel
 
 
 def record_type(fields: list[tuple[str, str]], align: bool = False) -> np.dtype[Any]:
@@ -66,73 +50,51 @@ def record_type(fields: list[tuple[str, str]], align: bool = False) -> np.dtype[
     return np.dtype((np.record, plain)) if INTERPRETED else plain
 
 
-class _KernelFiles:
-    """One file for each signature and processor.
+class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
+    """A kernel as Python calls it. Other kernels get its `_Callee` instead."""
 
-    Numba's own files are numbered and listed in an index. Two first runs can give one number to
-    different code, and a damaged file fails every later run.
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, targetoptions=dict(_OPTIONS))
+        self._cache = KernelCache(function, __file__)
+
+    def compile(self, signature: Any) -> Any:
+        if signature in self.overloads or self._cache.has(signature, self.targetctx):
+            return super().compile(signature)
+        with misses.reported(misses.Miss(self.__module__, self.__qualname__, signature)):
+            return super().compile(signature)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self._callee)
+
+    @functools.cached_property
+    def _callee(self) -> "_Callee":
+        options = _OPTIONS | {"no_cpython_wrapper": True}
+        return _Callee(self.py_func, targetoptions=options, pipeline_class=_CalleeCompiler)
+
+
+class _Callee(registry.CPUDispatcher):  # type: ignore[misc]
+    """A kernel as other kernels call it, which gets neither machine code nor an entry point.
+
+    Each caller holds its own copy, so both would go unused, and they take long to compile. It is
+    still optimised by itself first: without that, some searches run a quarter slower.
     """
 
-    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
-        self._folder, self._name = folder, function.__name__
-        self._origin = function.__module__, function.__qualname__, numba.__version__, sys.version
+    def add_overload(self, compiled: Any) -> None:
+        self.overloads[tuple(compiled.signature.args)] = compiled
+        self.targetctx.insert_user_function(compiled.fndesc, compiled.fndesc, [compiled.library])
 
-    def load(self, key: object) -> object:
-        try:
-            stored_key, code = pickle.loads(self._path(key).read_bytes())
-        except Exception:  # missing or damaged: it is compiled again
-            return None
-        return code if stored_key == key else None
-
-    def save(self, key: object, code: object) -> None:
-        write_atomically(self._path(key), dumps((key, code)))
-
-    def _path(self, key: object) -> Path:
-        digest = hashlib.sha256(repr((self._origin, key)).encode()).hexdigest()
-        return self._folder / f"{self._name}-{digest[:16]}.nbc"
+    def get_overload(self, signature: Any) -> Any:
+        return self.overloads[tuple(sigutils.normalize_signature(signature)[0])].fndesc
 
 
-def _adapt(cache: Any, files: _KernelFiles) -> None:
-    save = cache.save_overload
-
-    def save_if_there_is_room(signature: object, code: object) -> None:
-        with contextlib.suppress(OSError, InputError):
-            save(signature, code)
-
-    cache._cache_file, cache.save_overload = files, save_if_there_is_room
-    # Numba sets up its whole compiler before it reads a cached kernel, which takes half a second.
-    # Kernels that allocate nothing need none of it.
-    if hasattr(cache, "_load_overload"):
-        cache.load_overload = cache._load_overload
+class _CalleeCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.flags.no_compile = True
+        self.state.library = _CalleeLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
 
 
-def _fingerprint(function: Callable[..., Any]) -> str:
-    files = {__file__}
-    waiting = [function]
-    while waiting:
-        current = waiting.pop()
-        if current.__code__.co_filename not in files:
-            files.add(current.__code__.co_filename)
-            imported = list(current.__globals__.values())
-            waiting += [value.py_func for value in imported if hasattr(value, "py_func")]
-    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in sorted(files)))
-    return f"kernels-{digest.hexdigest()[:16]}"
-
-
-def _cache_root() -> Path | None:
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    choices: tuple[str | Path | None, ...] = (
-        os.environ.get("NUMBA_CACHE_DIR"),
-        Path(__file__).parent / "__pycache__",
-        Path(user_cache, "preheat"),
-    )
-    for choice in choices:
-        if not choice:
-            continue
-        try:
-            Path(choice).mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=choice).close()
-        except OSError:
-            continue
-        return Path(choice)
-    return None
+class _CalleeLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _finalize_final_module(self) -> None:
+        self._finalized = True

@@ -67,6 +67,9 @@ def test_the_loop_and_the_schedule_know_no_kind_of_lane():
     assert IMPORTS["preheat.bridge.race.schedule"] == {"preheat.bridge.race.lane"}
 
 
-def test_only_one_module_depends_on_posix():
+def test_only_two_modules_depend_on_posix():
     found = [module for module, file in FILES.items() if POSIX_ONLY.search(file.read_text())]
-    assert found == ["preheat.bridge.workers.system"]
+    assert sorted(found) == [
+        "preheat.bridge.workers.system",
+        "preheat.heuristics.compilation.guards",
+    ]

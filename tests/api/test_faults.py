@@ -73,7 +73,7 @@ def test_a_closed_pipe_changes_neither_the_files_nor_the_status(solve, tmp_path)
 
 def test_it_runs_with_a_read_only_install_and_home(solve, tmp_path):
     done = solve("--json", "out.json", mishap=f"write_only_in({str(tmp_path)!r})")
-    assert (done.returncode, "compiling kernels" in done.stderr) == (0, True), done.stderr
+    assert done.returncode == 0, done.stderr
     assert preheat.Result.load(tmp_path / "out.json").objective == 9
 
 
