@@ -1,9 +1,14 @@
 """The two pipes between a parent and its Python child, kept clear of whatever else is printed."""
 
 import os
+import threading
 from typing import IO
 
 _GREETING = b"\0preheat's channel is open\n"
+CLEARING_SECONDS = 3.0
+# In a child: `closed` is set once the parent has hung up or died. The child then ends as soon as
+# nobody holds `clearing_up`, and at the latest after CLEARING_SECONDS.
+closed, clearing_up = threading.Event(), threading.Lock()
 
 
 def open_in_child() -> tuple[IO[bytes], IO[bytes]]:

@@ -23,7 +23,7 @@ def _take(worker: Worker) -> bool:
 
 
 def has_warm_worker() -> bool:
-    return any(worker.is_free and worker.alive for worker in list(_idle))
+    return any(worker.is_free and worker.alive and worker.is_current for worker in list(_idle))
 
 
 def acquire(on_message: Callable[[], None] | None = None) -> Worker:
@@ -31,7 +31,7 @@ def acquire(on_message: Callable[[], None] | None = None) -> Worker:
     for worker, (was_busy, timer) in reversed(list(_idle.items())):
         if (worker.is_free or not was_busy) and _take(worker):
             timer.cancel()
-            if worker.alive:
+            if worker.alive and worker.is_current:
                 break
             worker.kill()
     else:

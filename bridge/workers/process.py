@@ -11,29 +11,48 @@ import sys
 import threading
 import time
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import cloudpickle
 
 from preheat.bridge.workers import channel, system
-from preheat.bridge.workers.messages import Failed, Forget, Forgotten, Ready, Stop
+from preheat.bridge.workers.messages import Call, Failed, Forget, Forgotten, Ready, Reply, Stop
 
 _LAST_LINES = 3  # of a worker's standard error, which are quoted if it dies
 # How often a worker's memory is checked, and the share of all memory above which it is killed.
 _GUARD_SECONDS, _MOST_MEMORY = 0.5, 0.8
 
+# Hosts change these all the time, and no solver reads them.
+_PASSING_VARIABLES = ("PYTEST_CURRENT_TEST", "_X_AMZN_TRACE_ID")
 
-def start_python(*arguments: str, errors: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
-    """Start Python with piped input and output, our import path, and single-threaded BLAS."""
+
+def child_environment() -> dict[str, str]:
+    """The variables for a child Python: ours, with our import path and single-threaded BLAS."""
+    return (
+        os.environ
+        | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+        | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    )
+
+
+def start_python(
+    *arguments: str, errors: int = subprocess.DEVNULL, variables: Mapping[str, str] = {}
+) -> subprocess.Popen[bytes]:
+    """Start Python with piped input and output, and with `variables` added to its environment."""
     return system.start_group(
         [sys.executable, "-P", *arguments],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=errors,
-        env=os.environ
-        | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-        | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+        env={**child_environment(), **variables},
     )
+
+
+def _inheritance(variables: Mapping[str, str]) -> tuple[object, ...]:
+    """What a child takes over from us as it starts, and cannot catch up with later."""
+    lasting = {name: text for name, text in os.environ.items() if name not in _PASSING_VARIABLES}
+    return {**lasting, **variables}, list(sys.path), os.path.abspath(os.curdir)
 
 
 def ending(status: int) -> str:
@@ -43,11 +62,18 @@ def ending(status: int) -> str:
     return f"was killed by signal {-status}" + ", perhaps for lack of memory" * (status == -9)
 
 
-class Worker:
-    """One child process. Neither sending nor receiving ever blocks the caller."""
+class WorkerFailed(RuntimeError):
+    pass
 
-    def __init__(self) -> None:
-        self._child = start_python("-m", "preheat.bridge.workers.worker", errors=subprocess.PIPE)
+
+class Worker:
+    """One child process. Neither sending nor receiving blocks the caller; only `call` does."""
+
+    def __init__(self, variables: Mapping[str, str] = {}) -> None:
+        """`variables` are added to its environment."""
+        program = "-m", "preheat.bridge.workers.worker", os.environ.get("PYTHONPATH", "")
+        self._child = start_python(*program, errors=subprocess.PIPE, variables=variables)
+        self._inherited = _inheritance(variables)
         self.inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self.on_message: Callable[[], None] | None = None
         self.is_free = False  # whether it has started, and has finished with all orders
@@ -55,6 +81,7 @@ class Worker:
         self._last_words: collections.deque[bytes] = collections.deque(maxlen=_LAST_LINES)
         self._recalls, self._delivering = 0, threading.Lock()
         self._paused, self._cores = False, 0
+        self._may_pause, self._pausing = False, threading.Lock()
         self._guarded_at = time.monotonic()
         _started.add(self)
         self._hearing = threading.Thread(target=self._hear, daemon=True)
@@ -65,6 +92,11 @@ class Worker:
     @property
     def alive(self) -> bool:
         return self._child.poll() is None
+
+    @property
+    def is_current(self) -> bool:
+        """Whether our environment, import path and working folder are still what it inherited."""
+        return self._inherited == _inheritance({})
 
     @property
     def resident_bytes(self) -> int:
@@ -78,17 +110,32 @@ class Worker:
         self.guard_memory()
         return [self.inbox.get() for _ in range(self.inbox.qsize())]
 
+    def call(self, function: Callable[..., object], *arguments: object) -> Any:
+        """Have the worker carry out a `Call`, and wait for its value. If it fails, it is killed."""
+        self.send(Call(function, arguments))
+        while True:
+            with contextlib.suppress(queue.Empty):
+                match self.inbox.get(timeout=_GUARD_SECONDS):
+                    case Reply(value):
+                        return value
+                    case Failed(reason):
+                        self.kill()
+                        raise WorkerFailed(reason)
+            self.guard_memory()
+
     def allow(self, threads: int, confined: bool = False) -> None:
         """Pause the worker if `threads` is 0, and otherwise let it run.
 
         If `confined`, it is restricted to `threads` cores.
         """
         if threads and (cores := threads * confined) != self._cores:
-            system.confine(self._child, cores or system.available_cores())
+            system.confine(self._child, cores)
             self._cores = cores
-        if self._paused != (not threads):
-            self._paused = not threads
-            (system.pause if self._paused else system.resume)(self._child)
+        with self._pausing:
+            if self._paused != (not threads):
+                self._paused = not threads
+                if self._may_pause:
+                    (system.pause if self._paused else system.resume)(self._child)
 
     def recall(self) -> None:
         """Cancel the worker's orders, so that it can be lent again.
@@ -101,6 +148,13 @@ class Worker:
             self.is_free, self.on_message, self.inbox = False, None, queue.SimpleQueue()
         self.send(Stop())
         self.send(Forget())
+
+    def dismiss(self) -> None:
+        """Close the worker's pipe, give it time to clear up, and then kill what is left of it."""
+        self._outbox.put(None)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._child.wait(channel.CLEARING_SECONDS)
+        self.kill()
 
     def kill(self) -> None:
         if self._child.returncode is None:
@@ -146,6 +200,10 @@ class Worker:
         assert self._child.stdout
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._child.stdout:
             channel.await_in_parent(self._child.stdout)
+            with self._pausing:  # Only now would it wake up if we died.
+                self._may_pause = True
+                if self._paused:
+                    system.pause(self._child)
             while True:
                 self._deliver(pickle.load(self._child.stdout))
         status = self._child.wait()

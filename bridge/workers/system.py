@@ -10,8 +10,14 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from preheat.bridge.workers import cgroups
+
 CAN_CONFINE = sys.platform in ("linux", "win32")
 _RETURN_SECONDS = 2.0
+_PR_SET_PDEATHSIG = 1
+_LOW_PRIORITY = 10  # the niceness of a process that works in the background
+# Containers with a small quota see all of the host's cores, and must not all choose the same ones.
+_ANY_CORE = int.from_bytes(os.urandom(2))
 _returned_at = time.monotonic()
 
 
@@ -27,6 +33,44 @@ def start_group(arguments: Sequence[str], **keywords: Any) -> subprocess.Popen[b
     with contextlib.suppress(OSError):
         Path(f"/proc/{child.pid}/oom_score_adj").write_text("1000")
     return child
+
+
+def start_detached(arguments: Sequence[str], **keywords: Any) -> subprocess.Popen[bytes]:
+    """Start a program at low priority that may outlive us, and so has none of our open files."""
+    if sys.platform == "win32":
+        keywords["creationflags"] = (
+            subprocess.CREATE_NEW_PROCESS_GROUP
+            | subprocess.CREATE_NO_WINDOW
+            | subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        )
+    else:
+        keywords["start_new_session"] = True
+    nothing = subprocess.DEVNULL
+    child = subprocess.Popen(
+        list(arguments), stdin=nothing, stdout=nothing, stderr=nothing, **keywords
+    )
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):  # it has inherited a still lower priority
+            niceness = max(_LOW_PRIORITY, os.getpriority(os.PRIO_PROCESS, 0))
+            os.setpriority(os.PRIO_PROCESS, child.pid, niceness)
+        # Linux may weigh each session as a whole, whatever the priority of its processes.
+        with contextlib.suppress(OSError):
+            Path(f"/proc/{child.pid}/autogroup").write_text(str(_LOW_PRIORITY))
+    return child
+
+
+def resume_when_orphaned() -> None:
+    """Have Linux wake this process if its parent dies while it is paused, so that it can end.
+
+    The system does that by itself only if the new parent is in another session, which the first
+    process of a container need not be.
+    """
+    if sys.platform == "linux":
+        import ctypes
+        import signal
+
+        with contextlib.suppress(AttributeError, OSError):
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGCONT), 0, 0, 0)
 
 
 def terminate(child: subprocess.Popen[bytes]) -> None:
@@ -64,12 +108,14 @@ def resume(child: subprocess.Popen[bytes]) -> None:
 
 
 def confine(child: subprocess.Popen[bytes], count: int) -> None:
-    """Restrict all of a child's threads to `count` of our cores. Works only if CAN_CONFINE."""
+    """Restrict a child's threads to `count` of our cores, or with 0 to all. See CAN_CONFINE."""
     import psutil
 
     with _if_still_there():
         if sys.platform == "linux":
-            cores = sorted(os.sched_getaffinity(0))[-count:]
+            ours = sorted(os.sched_getaffinity(0))
+            first = _ANY_CORE % len(ours)
+            cores = (ours[first:] + ours[:first])[-count:]
             for thread in os.listdir(f"/proc/{child.pid}/task"):
                 with contextlib.suppress(OSError):
                     os.sched_setaffinity(int(thread), cores)
@@ -101,8 +147,9 @@ def return_freed_memory() -> None:
 
 
 def available_cores() -> int:
+    """The cores that this process may run on, or a container's quota, rounded up, if less."""
     if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
+        return math.ceil(min(len(os.sched_getaffinity(0)), cgroups.core_quota()))
     return os.cpu_count() or 1
 
 
@@ -119,10 +166,7 @@ def memory_bytes() -> float:
         limit = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
         if (allowed := resource.getrlimit(resource.RLIMIT_AS)[0]) != resource.RLIM_INFINITY:
             limit = min(limit, allowed)
-    for file in ("memory.max", "memory/memory.limit_in_bytes"):
-        with contextlib.suppress(ValueError, OSError):
-            limit = min(limit, int(Path("/sys/fs/cgroup", file).read_text()))
-    return limit
+    return min(limit, cgroups.memory_quota())
 
 
 def after_fork(forget: Callable[[], None]) -> None:

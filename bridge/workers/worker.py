@@ -1,8 +1,10 @@
 """A worker's own program: it carries out its parent's orders, one after the other."""
 
 import gc
+import os
 import pickle
 import queue
+import sys
 import threading
 import traceback
 from typing import Any
@@ -15,6 +17,7 @@ from preheat.bridge.workers.built_model import BuiltModel, Line
 
 class _Worker:
     def __init__(self) -> None:
+        system.resume_when_orphaned()
         self._incoming, self._outgoing = channel.open_in_child()
         self._orders: queue.SimpleQueue[tuple[object, Line]] = queue.SimpleQueue()
         self._sending = threading.Lock()
@@ -74,6 +77,8 @@ class _Worker:
             traceback.print_exc()
             self._send(messages.Failed(f"{type(error).__name__}: {error}"))
         finally:
+            channel.closed.set()
+            channel.clearing_up.acquire(timeout=channel.CLEARING_SECONDS)
             system.kill_own_group()
 
 
@@ -88,5 +93,12 @@ def _build(order: messages.Build) -> BuiltModel:
     return BuiltModel(translation, bool(formulation.lazy), bool(formulation.basis))
 
 
+def _restore_import_path(users_own: str) -> None:
+    """This process was told where our libraries are. Another Python that it starts must not be."""
+    os.environ.pop("PYTHONPATH", None)
+    os.environ.update({"PYTHONPATH": users_own} if users_own else {})
+
+
 if __name__ == "__main__":
+    _restore_import_path(sys.argv[1])
     _Worker().serve()

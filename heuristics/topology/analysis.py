@@ -1,11 +1,12 @@
 """The fast plane-stress analysis: a sparse Cholesky factorisation of the material alone."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from preheat.heuristics.threads import in_thread
 from preheat.heuristics.topology import blas, element, fronts
 from preheat.heuristics.topology.dissection import BRANCHES, Dissection
 from preheat.instances.topology.body import (
@@ -43,7 +44,7 @@ class Analysis:
     """
 
     def __init__(self, case: Topology, threads: int = 1) -> None:
-        self.case, self._threads = case, threads
+        self.case, self._threads = case, min(threads, BRANCHES)
         self.limits = element.Limits.of(case)
         self._stiffness, self._stress = element.matrices(case)
         self._rigidity = case.material.young * case.thickness
@@ -198,9 +199,10 @@ class Analysis:
 
     def _factorise(self, shared: bool) -> None:
         if shared:
-            with ThreadPoolExecutor(self._threads) as pool:
-                for batch in self._dissection.batches:
-                    list(pool.map(self._factorise_range, batch, range(BRANCHES)))
+            for batch in map(iter, self._dissection.batches):
+                parts = [in_thread(self._factorise_share, batch, i) for i in range(self._threads)]
+                for part in parts:
+                    part.result()
         else:
             self._factorise_range((0, len(self._stale)), 0)
         self._pad_images = self._pad_loads.copy()
@@ -213,6 +215,10 @@ class Analysis:
             shares = np.bincount(corners, np.repeat(self._masses, 4), self._count + 1)
             self._forces = self._loads - shares * (weight / 4)
         self.moved = self._solve(self._forces)
+
+    def _factorise_share(self, batch: Iterator[tuple[int, int]], thread: int) -> None:
+        for span in batch:  # each thread takes the next one that is left
+            self._factorise_range(span, thread)
 
     def _factorise_range(self, span: tuple[int, int], worker: int) -> None:
         fronts.factorise(

@@ -4,9 +4,10 @@ import contextlib
 import logging
 import re
 import warnings
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future
 from typing import Protocol
 
+from preheat.heuristics.threads import in_thread
 from preheat.instances.errors import InputError
 from preheat.reports.study.runner import Order, Outcome, Runners
 
@@ -28,20 +29,19 @@ class Pool(Protocol):
 
 class LocalPool:
     def __init__(self, jobs: int) -> None:
-        self._jobs, self._threads, self._runners = jobs, ThreadPoolExecutor(jobs), Runners()
+        self._jobs, self._runners = jobs, Runners()
 
     def capacity(self) -> int:
         return self._jobs
 
     def submit(self, order: Order) -> Future[Outcome]:
-        return self._threads.submit(self._runners.run, order)
+        return in_thread(self._runners.run, order)
 
     def outcome(self, future: Future[Outcome]) -> Outcome:
         return future.result()
 
     def close(self) -> None:
         self._runners.close()
-        self._threads.shutdown()
 
 
 class ClusterPool:

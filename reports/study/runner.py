@@ -1,18 +1,15 @@
-"""The process in which runs take place, so that a crash costs one run and not the study."""
+"""The workers in which runs take place, so that a crash costs one run and not the study."""
 
 import contextlib
 import dataclasses
-import os
+import functools
 import pickle
 import platform
-import queue
 import re
-import subprocess
-import sys
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 from preheat.bridge import machine
 from preheat.bridge.problems import PROBLEMS
@@ -21,14 +18,14 @@ from preheat.bridge.result import Result
 from preheat.bridge.settings import Method, Settings
 from preheat.bridge.solvers import SOLVERS
 from preheat.bridge.solvers.outside import catalogue
-from preheat.bridge.workers import channel, process, system
+from preheat.bridge.workers import channel, pool
+from preheat.bridge.workers.process import Worker, WorkerFailed
 from preheat.bridge.workers.warming import warm_up
 from preheat.instances.errors import InputError
 from preheat.reports.study.programs.command import ProgramSettings
 from preheat.reports.study.programs.trial import CaseFile, run_program
 
 _WARM_UP_SECONDS = 1.0
-_CLEARING_SECONDS = 3.0  # for a runner to kill its program and remove its files
 
 
 @dataclass(frozen=True)
@@ -48,12 +45,14 @@ class Outcome:
 
 
 class Runners:
-    """Each caller of `run` gets a process to itself, and leaves it warm for the next."""
+    """Each caller of `run` gets a worker to itself, and leaves it warm for the next.
+
+    The workers do not go back to the pool, which would kill one that holds a large instance.
+    """
 
     def __init__(self) -> None:
-        self._idle: list[subprocess.Popen[bytes]] = []
-        self._all: set[subprocess.Popen[bytes]] = set()
-        self._with_program: set[subprocess.Popen[bytes]] = set()
+        self._idle: list[Worker] = []
+        self._all: list[Worker] = []
         self._closed = False
         self._lock = threading.Lock()
 
@@ -61,118 +60,61 @@ class Runners:
         with self._lock:
             if self._closed:
                 return Outcome("the study has ended")
-            self._idle = [runner for runner in self._idle if runner.poll() is None]
-            is_new = not self._idle
-            runner = _start() if is_new else self._idle.pop()
-            self._all.add(runner)
-            if order.file:
-                self._with_program.add(runner)
-        assert runner.stdin and runner.stdout
+            self._idle = [worker for worker in self._idle if worker.alive]
+            if not self._idle:
+                self._all.append(pool.acquire())
+            worker = self._idle.pop() if self._idle else self._all[-1]
         try:
-            if is_new:
-                channel.await_in_parent(runner.stdout)
-            pickle.dump(order, runner.stdin)
-            runner.stdin.flush()
-            outcome: Outcome = pickle.load(runner.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            return Outcome(f"the run's process {process.ending(_end(runner))}")
+            outcome: Outcome = worker.call(_outcome_of, order)
+        except WorkerFailed as error:
+            return Outcome(str(error).replace("its process", "the run's process", 1))
         with self._lock:
-            self._with_program.discard(runner)
-            self._idle.append(runner)
+            self._idle.append(worker)
         return outcome
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
-            # Killing these would orphan their programs. They end them when their input closes.
-            for runner in self._with_program:
-                assert runner.stdin
-                with contextlib.suppress(OSError, subprocess.TimeoutExpired):
-                    runner.stdin.close()
-                    runner.wait(_CLEARING_SECONDS)
-            for runner in self._all:
-                if runner.poll() is None:
-                    system.kill_tree(runner)
-            for runner in self._idle:
-                _end(runner)
+            # Killing one at once would orphan the program that it runs.
+            for worker in self._all:
+                worker.dismiss()
 
 
-def _start() -> subprocess.Popen[bytes]:
-    search_path = os.environ.get("PYTHONPATH", "")
-    return process.start_python("-c", f"from {__name__} import serve; serve()", search_path)
+def _outcome_of(kept: dict[str, Any], order: Order) -> Outcome:
+    """In a worker: carry out the order. `kept` remembers which searches have been loaded."""
+    try:
+        result: Result | str = _carry_out(order, kept.setdefault("loaded", set()))
+    except InputError as error:
+        result = str(error)
+    except Exception as error:
+        result = f"{type(error).__name__}: {error}"
+    return Outcome(result, _describe_machine())
 
 
-def _end(runner: subprocess.Popen[bytes]) -> int:
-    runner.kill()
-    with contextlib.suppress(OSError), runner:  # closes its pipes
-        pass
-    return runner.wait()
+def _carry_out(order: Order, loaded: set[tuple[str, str]]) -> Result:
+    problem, settings = pickle.loads(order.problem), order.settings
+    PROBLEMS.setdefault(problem.name, problem)  # it may be known to the caller alone
+    if isinstance(settings, ProgramSettings):
+        assert order.file
+        with channel.clearing_up:
+            instance = pickle.loads(order.instance)
+            return run_program(problem, instance, order.file, settings, channel.closed)
+    # Loading code is off the clock, or a run's time would depend on the run before it.
+    method = settings.method
+    if method.heuristic and (problem.name, method.heuristic) not in loaded:
+        loaded.add((problem.name, method.heuristic))
+        _race(problem, order.instance, _one_step(settings))
+    _warm_solver(problem, method)
+    result = _race(problem, order.instance, settings)
+    if method.solver and method.solver not in SOLVERS:
+        result.versions[method.solver] = catalogue.version_of(method.solver)
+    return result
 
 
-def serve() -> None:
-    """Carry out the orders on standard input, and end at once when it closes."""
+def _race(problem: Problem, instance: bytes, settings: Settings) -> Result:
     from preheat.bridge.race.loop import Race
 
-    # This process was told where our libraries are. Another Python, as a method, must not be.
-    os.environ.pop("PYTHONPATH", None)
-    os.environ.update({"PYTHONPATH": sys.argv[1]} if sys.argv[1] else {})
-    incoming, answers = channel.open_in_child()
-    orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
-    abort, program_running = threading.Event(), threading.Lock()
-    listening = incoming, orders, abort, program_running
-    threading.Thread(target=_listen, args=listening, daemon=True).start()
-    loaded: set[tuple[str, str]] = set()
-    here = _describe_machine()
-
-    def race(problem: Problem, instance: bytes, settings: Settings) -> Result:
-        return Race(problem, pickle.loads(instance), settings).run(None, None, threading.Event())
-
-    def carry_out(order: Order) -> Result:
-        problem, settings = pickle.loads(order.problem), order.settings
-        PROBLEMS.setdefault(problem.name, problem)  # it may be known to the caller alone
-        if isinstance(settings, ProgramSettings):
-            assert order.file
-            with program_running:
-                instance = pickle.loads(order.instance)
-                return run_program(problem, instance, order.file, settings, abort)
-        # Loading code is off the clock, or a run's time would depend on the run before it.
-        method = settings.method
-        if method.heuristic and (problem.name, method.heuristic) not in loaded:
-            loaded.add((problem.name, method.heuristic))
-            race(problem, order.instance, _one_step(settings))
-        _warm_solver(problem, method)
-        result = race(problem, order.instance, settings)
-        if method.solver and method.solver not in SOLVERS:
-            result.versions[method.solver] = catalogue.version_of(method.solver)
-        return result
-
-    while True:
-        order = orders.get()
-        try:
-            outcome = Outcome(carry_out(order), here)
-        except InputError as error:
-            outcome = Outcome(str(error), here)
-        except Exception as error:
-            outcome = Outcome(f"{type(error).__name__}: {error}", here)
-        if abort.is_set():
-            return
-        pickle.dump(outcome, answers)
-        answers.flush()
-
-
-def _listen(
-    incoming: IO[bytes],
-    orders: queue.SimpleQueue[Order],
-    abort: threading.Event,
-    program_running: threading.Lock,
-) -> None:
-    try:
-        while True:
-            orders.put(pickle.load(incoming))
-    finally:
-        abort.set()
-        program_running.acquire(timeout=_CLEARING_SECONDS)
-        os._exit(0)
+    return Race(problem, pickle.loads(instance), settings).run(None, None, threading.Event())
 
 
 def _one_step(settings: Settings) -> Settings:
@@ -193,6 +135,7 @@ def _warm_solver(problem: Problem, method: Method) -> None:
     warm_up(count, [method.solver] if method.solver else list(SOLVERS), with_pyomo)
 
 
+@functools.cache
 def _describe_machine() -> str:
     processor = platform.machine()
     with contextlib.suppress(OSError):

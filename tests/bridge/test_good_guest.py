@@ -114,23 +114,59 @@ def test_a_worker_that_dies_has_its_last_words_in_the_note(script, write):
     assert " ".join(printed(script(code))).endswith("status 3; its last words: no licence")
 
 
-def test_a_paused_worker_does_not_outlive_a_parent_that_is_killed(script):
-    code = """
+@pytest.mark.parametrize("once_started", ["worker.inbox.get()", ""])
+def test_a_paused_worker_does_not_outlive_a_parent_that_is_killed(once_started, script):
+    """The script stands for a container's first process, which inherits every orphan."""
+    code = f"""
+    import ctypes, os, psutil
     from preheat.bridge.workers import pool
 
-    worker = pool.acquire()
-    worker.inbox.get()
-    worker.allow(0)
-    print("paused", flush=True)
-    time.sleep(600)
+    ctypes.CDLL(None).prctl(36, 1, 0, 0, 0)  # PR_SET_CHILD_SUBREAPER
+    if not (parent := os.fork()):
+        worker = pool.acquire()
+        {once_started}
+        worker.allow(0)
+        while psutil.Process().children()[0].status() != psutil.STATUS_STOPPED:
+            time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGKILL)
+    os.waitpid(parent, 0)
+    ended, left = psutil.wait_procs(psutil.Process().children(), 30)
+    print(len(ended), len([worker.kill() for worker in left]))
     """
-    parent = script(code)
-    parent.stdout.readline()
-    children = parent.children()
-    parent.kill()
-    parent.communicate()
-    alive = psutil.wait_procs(children, 5, lambda _: None)[1]
-    assert children and all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    assert printed(script(code)) == ["1", "0"]
+
+
+def test_a_fork_during_a_compilation_can_compile(script, tmp_path):
+    code = """
+    import os
+    from numba.extending import overload
+    from preheat.heuristics.jit import kernel
+
+    def slow(): pass
+    compiling = threading.Event()
+    overload(slow)(lambda: (compiling.set(), time.sleep(0.3), lambda: 1)[-1])
+    threading.Thread(target=kernel(lambda: slow())).start()
+    compiling.wait()
+    if not (child := os.fork()):
+        signal.alarm(60)
+        os._exit(kernel(lambda: 7)())
+    print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+    """
+    assert printed(script(code, NUMBA_CACHE_DIR=str(tmp_path))) == ["7"]
+
+
+def test_a_worker_is_not_reused_once_the_environment_has_changed(monkeypatch):
+    def seen_by_worker():
+        worker = pool.acquire()
+        seen = worker.call(lambda _: (os.environ.get("LICENCE"), os.getpid()))
+        pool.release(worker)
+        return seen
+
+    monkeypatch.setenv("LICENCE", "old")
+    first = seen_by_worker()
+    assert seen_by_worker() == first
+    monkeypatch.setenv("LICENCE", "new")
+    assert (first[0], seen_by_worker()[0]) == ("old", "new")
 
 
 def test_a_proof_needs_neither_kernels_nor_a_process(script, tmp_path):
