@@ -1,15 +1,17 @@
 """The `preheat` command."""
 
+import gc
 import os
 import sys
 import warnings
 
 import typer
 
-from preheat.cli import draw, files, front, learn, problems, solve, studies
+from preheat.cli import compile, draw, files, front, learn, problems, solve, studies
 from preheat.cli.options import BAD_INPUT
 from preheat.cli.streams import guard_streams
 from preheat.frontends import ampl
+from preheat.heuristics.compilation import misses
 from preheat.instances.errors import InputError
 
 app = typer.Typer(
@@ -20,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for module in (solve, front, files, studies, learn, draw, problems):
+for module in (solve, front, files, studies, learn, draw, problems, compile):
     for command in module.COMMANDS:
         app.command()(command)
 
@@ -28,7 +30,9 @@ for module in (solve, front, files, studies, learn, draw, problems):
 def main(program: str = "preheat") -> None:
     # Idle BLAS threads spin, and would take cores that --threads did not grant.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(misses.OBJECTS_PER_COLLECTION)
     guard_streams()
+    misses.announce_in_logs_too()
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
         if ampl.FLAG in sys.argv[1:]:

@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from preheat.cli import options
-from preheat.cli.compiling import announcing_compilation
 from preheat.instances.errors import InputError, unknown_name
 from preheat.instances.files.output import require_writable, write_atomically
 from preheat.instances.files.source import Content
@@ -64,6 +63,7 @@ def draw(
     header: options.Header = None,
 ) -> None:
     """Draw a graph in layers, with few crossings."""
+    from preheat.compiling import drawing_with_help
     from preheat.drawing import WRITERS, layout
 
     if not output and not json:
@@ -83,7 +83,7 @@ def draw(
         if previous and not previous.exists() and previous.resolve() == file.resolve():
             previous = max_shift = None
     written_as = _format(output or "-", picture_format)
-    with announcing_compilation() as compiled:
+    with drawing_with_help():
         drawn = layout(
             _standard_input() if graph == "-" else graph,
             previous,
@@ -102,8 +102,6 @@ def draw(
         _write(json, drawn.to_json())
     news = f"; {len(drawn.new_nodes):,} new" if previous else ""
     typer.echo(f"{drawn}{news}", err=True)
-    if compiled.is_set():
-        _compile_the_rest()
 
 
 def _format(output: str, chosen: str | None) -> str:
@@ -136,15 +134,6 @@ def _write(output: str, content: str | bytes) -> None:
         )
     else:
         write_atomically(output, content)
-
-
-def _compile_the_rest() -> None:
-    """A graph without crossings needs few kernels; the next one must not wait for the others."""
-    import networkx
-
-    from preheat.drawing import layout
-
-    layout(networkx.complete_graph(5), effort=0.01)
 
 
 COMMANDS = (draw,)

@@ -12,7 +12,6 @@ from preheat import operations
 from preheat.bridge.race.interrupts import signals_setting
 from preheat.bridge.result import Result, parse_json
 from preheat.cli import options
-from preheat.cli.compiling import announcing_compilation
 from preheat.instances.errors import InputError
 from preheat.instances.files.lookalike import naming_lookalike
 from preheat.instances.files.output import require_writable, write_atomically
@@ -135,8 +134,7 @@ def learn(
     each = given if testing or folds < 2 else replace(given, time_limit=time_limit / 2)
     stop = threading.Event()
     with signals_setting(stop, hold=True):
-        with announcing_compilation():
-            fit = learning.fit(examples, each, on_step, stop)
+        fit = learning.fit(examples, each, on_step, stop)
         if stop.is_set() and not fit.rules.rules:
             raise KeyboardInterrupt  # no rules yet, and none shall replace those of an earlier run
         saved = SavedRules(fit.rules, training.table.header)

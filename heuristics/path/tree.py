@@ -354,6 +354,13 @@ def rehearse(action: str, method: str) -> None:
         share_below(tree._work)
 
 
+def rehearse_all() -> None:
+    for method in repairs.ROOT_REPAIRS:
+        rehearse("set_root", method)
+    for method in repairs.COST_REPAIRS:
+        rehearse("set_cost", method)
+
+
 @functools.cache
 def _load_default_kernels() -> None:
     """Load the kernels now, so that the first change is as quick as the others."""
