@@ -42,8 +42,8 @@ _LONGEST = 1.25
 _UPWARD, _BACKWARDS, _STRETCH, _TIE = 0.25, 0.6, 0.1, 0.1
 # Likewise for a port that faces away from its edge, and for each layer of slack in a cluster.
 _DETOUR, _SLACK = 1.0, 0.2
-# With clusters, a picture may be `_ROOMY` times as large as the smallest that the race has seen.
-# Beyond that, its score grows with this power of its area.
+# With clusters, crossings are weighed by the picture's area over the smallest that the race has
+# seen. Where that ratio exceeds `_ROOMY`, the whole score grows with this power of it.
 _ROOMY, _AREA_POWER = 1.4, 6
 
 
@@ -231,10 +231,10 @@ class _Race:
 
     def _badness(self, entrant: _Entrant) -> tuple[int, float]:
         maximum, total = entrant.ordering.value
-        price = self._price(entrant.layering, total) + _BACKWARDS * entrant.ordering.turned
-        if self._weighs_area:
-            excess = max(1, self._area(entrant) / (_ROOMY * min(self._areas.values())))
-            price = (price + 1) * excess**_AREA_POWER - 1
+        size = self._area(entrant) / min(self._areas.values()) if self._weighs_area else 1
+        price = self._price(entrant.layering, total * size) + _BACKWARDS * entrant.ordering.turned
+        if size > _ROOMY:
+            price = (price + 1) * (size / _ROOMY) ** _AREA_POWER - 1
         return maximum, price
 
     def _area(self, entrant: _Entrant) -> float:

@@ -84,7 +84,7 @@ def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats
     # An edge leaves a port squarely if its first control point lies straight before the port.
     is_square = np.isin(order, docked[[dock.is_square for dock in room.docks.values()]])
     square = order[is_square]
-    low[square] = high[square] = all_x[square] + _HAIR * _places_in_runs(all_x[square])
+    low[square] = high[square] = _fanned(all_x[square], height[square])
     spacing *= _squeezing(spacing, is_square, low[order], height[order])
     points = _Points(
         *(all_x, all_y, inner, rim, low, high),
@@ -100,11 +100,12 @@ def control_points(grid: Grid, room: Room, x: Floats, y: Floats) -> tuple[Floats
     return controls.reshape(-1, 2), heights.reshape(-1, 2), at_rim.reshape(-1, 2)
 
 
-def _places_in_runs(values: Floats) -> Integers:
-    """For each value, how many equal ones come just before it."""
-    at = np.arange(len(values))
-    places: Integers = at - np.maximum.accumulate(at * (np.diff(values, prepend=np.inf) != 0))
-    return places
+def _fanned(x: Floats, height: Integers) -> Floats:
+    """Ordered places, with those that coincide set a hair apart."""
+    is_first = (np.diff(x, prepend=np.inf) != 0) | (np.diff(height, prepend=-1) != 0)
+    run, at = np.cumsum(is_first) - 1, np.arange(len(x))
+    fanned: Floats = x + _HAIR * (at - (np.bincount(run, at) / np.bincount(run))[run])
+    return fanned
 
 
 def _squeezing(spacing: Floats, is_fixed: Bools, x: Floats, height: Integers) -> Floats:

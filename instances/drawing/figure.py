@@ -118,8 +118,20 @@ def figure_of(graph: Graph, direction: str | None = None) -> Figure:
     given.finish(_FOR_CLUSTERS)
     homes = [home.get(node, -1) for node in range(len(nodes))]
     return Figure(
-        *(graph.name, graph.directed, is_oriented, is_short, nodes, edges, clusters, homes),
-        *(ranks, direction, node_gap, layer_gap, caption, on_top, background, link, dpi),
+        *(graph.name, graph.directed, is_oriented, is_short),
+        nodes=nodes,
+        edges=edges,
+        clusters=clusters,
+        homes=homes,
+        ranks=ranks,
+        direction=direction,
+        node_gap=node_gap,
+        layer_gap=layer_gap,
+        caption=caption,
+        caption_on_top=on_top,
+        background=background,
+        link=link,
+        dpi=dpi,
         ignored=list(ignored),
         attributes=given.kept,
     )

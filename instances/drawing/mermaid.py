@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 from preheat.instances.drawing.graph import Cluster, Graph
 from preheat.instances.drawing.mermaid_labels import mermaid_label
@@ -31,11 +32,16 @@ _CLICK = rf"""(?x)click[ \t]+(?P<name>{_NAME})[ \t]+(?:href[ \t]+)?"(?P<href>[^"
 
 
 def is_mermaid(text: str) -> bool:
-    return bool(_OPENING.match(text))
+    return bool(_OPENING.match(_with_plain_spaces(text)))
 
 
 def read_mermaid(source: Source) -> Graph:
-    return _Reader(source).read()
+    return _Reader(replace(source, text=_with_plain_spaces(source.text))).read()
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Text copied off a web page often has no-break spaces."""
+    return text.replace("\xa0", " ")
 
 
 class _Reader:

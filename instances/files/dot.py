@@ -10,12 +10,14 @@ from preheat.instances.errors import InputError
 from preheat.instances.files.source import Source
 
 MAX_NESTING, MAX_EDGES = 100, 5_000_000
-# Names may hold dots and dashes without quotes, as in Stallmann's files.
+# Names may hold dots and dashes without quotes, as in Stallmann's files. As in Graphviz they may
+# also hold a no-break space, but not end in one: that comes from text copied off a web page.
 _TOKEN = re.compile(
     r"""(?P<skip>\s+|//.*|\#.*|/\*(?s:.*?)\*/)
     |(?P<mark>->|--|[{}\[\];,=:+])
     |"(?P<quoted>(?:[^"\\]++|\\(?s:.))*+)"
-    |(?P<word>(?:[\w.\x80-\U0010ffff]|-(?![->]))++)
+    |(?P<word>(?i:strict|(?:di|sub)?graph)(?=\s)
+      |(?:(?!\s)[\w.\x80-\U0010ffff]|-(?![->])|[^\S\x00-\x7f](?=\w))++)
     |(?P<html><)""",
     re.VERBOSE,
 )

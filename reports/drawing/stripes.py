@@ -49,4 +49,5 @@ def _polyline(curve: list[Point]) -> NDArray[np.float64]:
     start, control, end = controls[:-1:2, None], controls[1::2, None], controls[2::2, None]
     samples = (1 - _TIMES) ** 2 * start + 2 * _TIMES * (1 - _TIMES) * control + _TIMES**2 * end
     line = np.vstack((controls[:1], samples.reshape(-1, 2)))
-    return line[np.append(True, np.hypot(*np.diff(line, axis=0).T) > 0.01)]
+    kept: NDArray[np.float64] = line[np.append(True, np.hypot(*np.diff(line, axis=0).T) > 0.01)]
+    return kept

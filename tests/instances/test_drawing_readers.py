@@ -45,6 +45,12 @@ def test_every_format_gives_the_same_graph_however_it_is_saved(text, write):
         assert [edge[:2] for edge in graph.edges] == [("a", "b"), ("b", "c")]
 
 
+def test_no_break_spaces_part_words_as_in_text_copied_off_a_web_page():
+    for text in (DOT, MERMAID):
+        assert list(read(text.replace(" ", "\xa0")).nodes) == ["a", "b", "c"]
+    assert list(read("graph { New\xa0York\xa0-- b }").nodes) == ["New\xa0York", "b"]
+
+
 def test_dot_defaults_hold_from_where_they_stand_to_the_end_of_their_block():
     graph = read("digraph { a; node [k=1]; {node [k=2]; edge [k=3]; a -> b} c -> b -> d [j=4] }")
     assert [node.get("k") for node in graph.nodes.values()] == [None, "2", "1", "1"]
