@@ -12,5 +12,5 @@ __all__ = ["available_cores", "memory_bytes", "versions"]
 def versions() -> dict[str, str]:
     from importlib.metadata import version
 
-    packages = ("preheat", "pyomo", "highspy", "ortools", "numba", "numpy", "scipy")
+    packages = ("preheat", "pyomo", "highspy", "ortools", "pyscipopt", "numba", "numpy", "scipy")
     return {"python": platform.python_version()} | {name: version(name) for name in packages}

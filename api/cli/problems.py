@@ -23,7 +23,8 @@ def problems(
     for listed in [problem_named(problem)] if problem else all_problems().values():
         typer.echo("\n".join(_describe(listed)) + "\n")
     typer.echo(f"every problem\n  modes: {', '.join(MODES)}\n  solvers: {', '.join(SOLVERS)}")
-    outside = [name + " (no bounds)" * (not DRIVERS[name].zero_gap) for name in installed()]
+    others = (name for name in installed() if name not in SOLVERS)
+    outside = [name + " (no bounds)" * (not DRIVERS[name].zero_gap) for name in others]
     typer.echo(f"  installed solvers that Pyomo drives: {', '.join(outside) or 'none found'}")
     typer.echo("\n".join(["  parameters:", *_parameters(RACE_PARAMETERS, "    ")]))
 

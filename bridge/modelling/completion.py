@@ -13,8 +13,8 @@ from preheat.bridge.workers.assistant import Assistant, to_end
 from preheat.heuristics.mip.answer import Answer
 from preheat.instances.base import Solution
 from preheat.instances.errors import InvalidSolution
-from preheat.instances.matrix import Matrix, Vector
-from preheat.instances.mip.check import TOLERANCE, check
+from preheat.instances.matrix import TOLERANCE, Matrix, Vector
+from preheat.instances.mip.check import check
 from preheat.instances.mip.instance import INFINITY, Mip
 
 _NODES = 200  # the solver's node limit: any completion will do, since the race improves it

@@ -5,54 +5,38 @@ from typing import Any
 
 import numpy as np
 
-from preheat.bridge.solvers.numerics.certificate import duality_gap, reduced_costs
-from preheat.instances.matrix import Matrix, Vector
+from preheat.bridge.solvers import fixed_lp
+from preheat.bridge.solvers.certificate import reduced_costs
+from preheat.instances.matrix import TOLERANCE, Matrix, Vector
 
-_TOLERANCE = 1e-6  # of the conditions for an optimum, relative to the sizes involved
+_NEAR = 1e-8  # a limit counts as met within this share of the sizes involved, plus the tolerance
+_FAINT_COST = 1e-7  # solvers take a reduced cost below this for zero
 
 
-def fixed_lp_solution(
-    kept: dict[str, Any], matrix: Matrix, values: Vector, seconds: float
-) -> tuple[Vector, Vector] | None:
-    """Return the optimum and duals of the LP with the integers fixed at `values`, or None.
-
-    The LP may be scaled but is never tightened, since a tightened bound would take over a row's
-    dual. `kept` is unused, and is there for `Assistant.call`.
-    """
-    import highspy
-
-    from preheat.bridge.solvers.highs_model import TIGHTEST, load
-    from preheat.bridge.solvers.numerics import scaling
-    from preheat.bridge.solvers.numerics.conditioning import is_plain
-
-    lp, cost = matrix.with_integers_fixed(values), np.array(matrix.minimised_cost(), np.float64)
-    plain = is_plain(lp, cost)
-    ones = np.ones(len(cost)), np.ones(len(lp.row_lower))
-    for model, units, factors in [(lp, *ones)] + ([] if plain else [scaling.scaled(lp)]):
-        factor = scaling.cost_factor(cost * units)
-        options = {"time_limit": seconds} | ({} if plain else TIGHTEST)
-        try:
-            highs = load(model, cost * units * factor, options)
-        except RuntimeError:
-            continue
-        highs.run()
-        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            solution = highs.getSolution()
-            best, duals = solution.col_value * units, solution.row_dual * factors / factor
-            if lp.is_feasible(best) and are_optimal(matrix, best, duals):
-                return matrix.rounded(best), duals
+def solve_for_duals(matrix: Matrix, values: Vector, seconds: float) -> tuple[Vector, Vector] | None:
+    """Return the optimum and verified duals of the LP with the integers fixed at `values`."""
+    for point, duals in fixed_lp.optima(matrix, values, seconds):
+        if (sound := verified(matrix, point, duals)) is not None:
+            return point, sound
     return None
 
 
-def are_optimal(matrix: Matrix, values: Vector, duals: Vector) -> bool:
-    """Whether these duals of the minimised cost prove the values optimal, the integers fixed."""
-    lp, cost = matrix.with_integers_fixed(values), np.array(matrix.minimised_cost(), np.float64)
-    unit = min(1.0, matrix.largest_cost or 1.0)
-    wrong_sign = np.isinf(np.where(duals > 0, lp.row_lower, lp.row_upper))
-    if (np.abs(duals[wrong_sign]) > _TOLERANCE * unit).any():
-        return False
-    gap = duality_gap(lp, cost, values, duals, noise=_TOLERANCE, floor=0.1 * unit)
-    return bool(gap <= _TOLERANCE * (unit + np.abs(cost) @ np.abs(values)))
+def verified(matrix: Matrix, values: Vector, duals: Vector) -> Vector | None:
+    """Return the duals if they prove the values optimal with the integers fixed, or else None.
+
+    The matrix is minimised. A row that does not meet the side that its dual's sign selects gets the
+    dual 0. Then each variable must be at the bound that its reduced cost selects, or have none.
+    Each is judged by its own terms, so neither a row's scale nor a large cost can hide a fault.
+    """
+    lp = matrix.with_integers_fixed(matrix.rounded(values))
+    sizes = lp.row_sums(np.abs(lp.coefficients * values[lp.indices]))
+    slacks = np.abs(np.where(duals > 0, lp.row_lower, lp.row_upper) - lp.activities(values))
+    duals = np.where(slacks <= lp.allowance + _NEAR * sizes, duals, 0)
+    reduced, terms = reduced_costs(lp, duals)
+    distances = np.abs(np.where(reduced > 0, lp.lower, lp.upper) - values)
+    unit = min(1.0, np.abs(lp.costs[lp.lower < lp.upper]).max(initial=0) or 1.0)
+    is_zero = np.abs(reduced) <= TOLERANCE * terms + _FAINT_COST * unit
+    return duals if (is_zero | (distances <= TOLERANCE + _NEAR * np.abs(values))).all() else None
 
 
 def named_duals(
@@ -64,9 +48,7 @@ def named_duals(
     minus the row's sum; a range has the side that is farther away, as with CPLEX in Pyomo.
     """
     duals = -duals if matrix.maximise else duals
-    reduced = reduced_costs(matrix, np.array(matrix.cost, np.float64), duals)[0]
-    terms = matrix.coefficients * values[matrix.indices]
-    sums = np.bincount(matrix.entry_rows, terms, len(duals))
+    reduced, sums = reduced_costs(matrix, duals)[0], matrix.activities(values)
     below, above = (
         np.where(np.isinf(sides), 0, sides - sums) for sides in (matrix.row_lower, matrix.row_upper)
     )

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from preheat.bridge.modelling.restatement import MissingBound, restated
+from preheat.bridge.modelling.restatement import restated
+from preheat.bridge.transforms.special import MissingBound
 from preheat.bridge.workers.assistant import Assistant, to_end
 from preheat.heuristics.mip.answer import Answer
 from preheat.instances.matrix import Matrix, Vector
@@ -43,8 +44,6 @@ class Judge:
         cases, undecided, deadline = [model], False, time.monotonic() + seconds
         while cases:
             case = cases.pop()
-            if _has_empty_range(case.matrix):
-                continue
             if (left := min(deadline - time.monotonic(), self.seconds_left)) <= 0:
                 return None
             try:
@@ -60,17 +59,11 @@ class Judge:
         return None if undecided else False
 
 
-def _has_empty_range(matrix: Matrix) -> bool:
-    """Solvers may reject such a model, rather than call it infeasible."""
-    ranges = (matrix.lower, matrix.upper), (matrix.row_lower, matrix.row_upper)
-    return any(((a > b + 1e-6) | np.isposinf(a) | np.isneginf(b)).any() for a, b in ranges)
-
-
 def _cases(model: Mip, x: Vector) -> Iterator[Mip]:
     """Split the model into the ways to satisfy the first condition that `x` breaks, if any."""
     if not (conditions := model.conditions):
         return
-    broken = broken_conditions(conditions, x)
+    broken = broken_conditions(conditions, model.matrix, x)
     kind = next((kind for kind, own in enumerate(broken) if own.any()), None)
     if kind is None:
         return

@@ -1,194 +1,45 @@
-"""Ordered sets, indicators and semi-continuous variables, restated exactly as rows and binaries."""
+"""A model with special constraints as solvers get it: restated in rows, and still with names."""
 
-import math
 from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from preheat.bridge.solvers.numerics.tightening import implied_bounds
+from preheat.bridge.transforms.special import Restatement, restate
 from preheat.instances.base import Solution
-from preheat.instances.errors import InputError
-from preheat.instances.matrix import Matrix, Vector
-from preheat.instances.mip.check import TOLERANCE
-from preheat.instances.mip.conditions import Conditions, Indices
-from preheat.instances.mip.instance import Mip, MipBuilder
-from preheat.instances.mip.rows import stack_rows, take_rows
-
-_LARGEST_BOUND = 1e15  # a bound becomes a coefficient, and HiGHS takes none of this size
-_ROUNDS = 30
-
-
-class MissingBound(InputError):
-    """A condition cannot be restated, because one of its variables may be arbitrarily large."""
+from preheat.instances.matrix import Vector
+from preheat.instances.mip.instance import Mip
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Restated(Mip):
-    """A model without conditions, whose solutions are those of a model with them.
-
-    The original columns and rows come first. The binaries follow in this order: one for each
-    semi-continuous variable, one for each window of each set, and the negated switches.
-    """
-
     original: Mip = field(repr=False)
-    windows: Indices = field(repr=False)  # how many each set has
-    negated: Indices = field(repr=False)
+    special: Restatement = field(repr=False)
 
     def values(self, solution: Solution) -> Vector:
-        x, conditions = self.original.values(solution), self.original.conditions
-        assert conditions
-        nonzero, chosen = np.abs(x) > TOLERANCE, np.zeros(self.windows.sum())
-        first = np.minimum(conditions.spans(nonzero)[0], self.windows - 1)
-        chosen[np.cumsum(self.windows) - self.windows + first] = 1
-        opposites = 1 - np.rint(x[self.negated])
-        return np.concatenate([x, nonzero[conditions.semi.columns], chosen, opposites])
+        return self.special.start(self.original.values(solution))
 
     def solution(self, values: Vector) -> Solution:
-        return self.original.solution(values[: len(self.original.columns)])
+        return self.original.solution(self.special.solution(values))
 
 
 _CACHE: WeakKeyDictionary[Mip, Restated] = WeakKeyDictionary()
 
 
 def restated(instance: Mip) -> Mip:
-    """What solvers get: the instance itself, unless it has conditions. May raise MissingBound."""
+    """The instance itself, unless it has special constraints. May raise MissingBound."""
     if not instance.conditions:
         return instance
     if instance not in _CACHE:
-        # The entry holds a copy, since one that held its own key would never be freed.
-        _CACHE[instance] = _Restater(replace(instance), instance.conditions).finish()
-    return _CACHE[instance]
-
-
-class _Restater:
-    def __init__(self, instance: Mip, conditions: Conditions) -> None:
-        self._instance, self._conditions = instance, conditions
-        self._bounded = _with_implied_bounds(instance.matrix)
-        self._added = MipBuilder()  # its rows may use all columns
-        self._binaries: list[str] = []
-        self._negation_of: dict[int, int] = {}
-
-    def finish(self) -> Restated:
-        self._add_gaps()
-        windows = self._add_sets()
-        self._add_indicators()
-        instance, count = self._instance, len(self._binaries)
-        matrix = stack_rows(instance.matrix, self._added.finish("", "").matrix)
-        matrix = replace(
-            matrix,
-            cost=matrix.cost + [0] * count,
-            lower=np.concatenate([matrix.lower, np.zeros(count)]),
-            upper=np.concatenate([matrix.upper, np.ones(count)]),
-            integer=np.concatenate([matrix.integer, np.ones(count, np.bool_)]),
-        )
-        return Restated(
+        special, columns, rows = restate(instance.matrix, instance.conditions, instance.columns)
+        _CACHE[instance] = Restated(
             instance.name,
             instance.sha256,
-            matrix,
-            instance.columns + _distinct(self._binaries, set(instance.columns)),
-            instance.rows + _distinct(self._added.rows, set(instance.rows)),
-            original=instance,
-            windows=np.array(windows, np.int64),
-            negated=np.array(list(self._negation_of), np.int64),
+            special.matrix,
+            instance.columns + _distinct(columns, set(instance.columns)),
+            instance.rows + _distinct(rows, set(instance.rows)),
+            original=replace(instance),  # an entry that held its own key would never be freed
+            special=special,
         )
-
-    def _add_gaps(self) -> None:
-        """Give each semi-continuous x a binary z, and the rows lower * z <= x <= upper * z."""
-        semi = self._conditions.semi
-        for j, lower, upper in zip(semi.columns.tolist(), semi.lower, semi.upper, strict=True):
-            name = self._instance.columns[j]
-            purpose = f"to restate that {name} is semi-continuous"
-            lower = lower if lower > 0 else self._bound(self._bounded, j, -1, purpose)
-            upper = upper if upper < 0 else self._bound(self._bounded, j, 1, purpose)
-            used = self._binary(f"{name}.used")
-            self._row(f"{name}.least", 0, {j: 1, used: -lower}, math.inf)
-            self._row(f"{name}.most", -math.inf, {j: 1, used: -upper}, 0)
-
-    def _add_sets(self) -> list[int]:
-        """One window of `level` neighbours is chosen, and all members outside it are zero."""
-        counts = []
-        for name, level, columns, _ in self._conditions.sets:
-            counts.append(max(1, len(columns) - level + 1))
-            windows = [self._binary(f"{name}.window{k + 1}") for k in range(counts[-1])]
-            self._row(name, 1, dict.fromkeys(windows, 1), 1)
-            for place, j in enumerate(columns):
-                around = windows[max(0, place - level + 1) : place + 1]
-                if len(around) == len(windows):
-                    continue
-                for sign in (1, -1):
-                    reach = sign * self._bound(self._bounded, j, sign, f"for the SOS{level} {name}")
-                    if reach > 0:
-                        terms = {j: sign, **dict.fromkeys(around, -reach)}
-                        self._row(f"{name}.member{place + 1}", -math.inf, terms, 0)
-        return counts
-
-    def _add_indicators(self) -> None:
-        """a x - M off <= b, where `off` is 1 if the row need not hold, and M is just enough."""
-        indicators = self._conditions.indicators
-        rows = indicators.rows
-        for i, name in enumerate(indicators.names):
-            entries = slice(rows.starts[i], rows.starts[i + 1])
-            pairs = zip(rows.indices[entries].tolist(), rows.coefficients[entries], strict=True)
-            own = dict(pairs)
-            for sign, side in ((1, rows.row_upper[i]), (-1, -rows.row_lower[i])):
-                if side == math.inf:
-                    continue
-                terms = {j: sign * rate for j, rate in own.items()}
-                if side == -math.inf:  # the row can never hold
-                    terms, side = {}, -1
-                excess = self._greatest(i, terms) - side
-                off = self._off(int(indicators.switches[i]), int(indicators.triggers[i]))
-                terms[off] = terms.get(off, 0) - max(0, math.ceil(excess))
-                self._row(name, -math.inf, terms, side)
-
-    def _greatest(self, indicator: int, terms: dict[int, float]) -> float:
-        """How large the sum can be while the indicator's row need not hold."""
-        indicators = self._conditions.indicators
-        purpose = f"for the indicator {indicators.names[indicator]}"
-
-        def within(box: Matrix) -> float:
-            return math.fsum(a * self._bound(box, j, a, purpose) for j, a in terms.items())
-
-        try:
-            return within(self._bounded)
-        except MissingBound:
-            # The rows that the switch's other value turns on may supply the bound.
-            others = indicators.switches == indicators.switches[indicator]
-            others &= indicators.triggers != indicators.triggers[indicator]
-            rows = take_rows(indicators.rows, np.flatnonzero(others))
-            box = replace(rows, lower=self._bounded.lower, upper=self._bounded.upper)
-            return within(_with_implied_bounds(box))
-
-    def _off(self, switch: int, trigger: int) -> int:
-        """The column that is 1 when an indicator's row need not hold.
-
-        For a row that z = 1 turns on, this is a new binary that equals 1 - z. Writing M (1 - z)
-        instead would add the large M to the right-hand side, and round the side's digits away.
-        """
-        if trigger and switch not in self._negation_of:
-            name = f"{self._instance.columns[switch]}.not"
-            self._negation_of[switch] = self._binary(name)
-            self._row(name, 1, {switch: 1, self._negation_of[switch]: 1}, 1)
-        return self._negation_of[switch] if trigger else switch
-
-    def _bound(self, box: Matrix, column: int, direction: float, purpose: str) -> float:
-        bound = float(box.upper[column] if direction > 0 else box.lower[column])
-        if abs(bound) >= _LARGEST_BOUND:
-            wanted = "an upper bound" if direction > 0 else "a lower bound"
-            name = self._instance.columns[column]
-            cause = "it has none below 1e15 in size, and the rows imply none"
-            raise MissingBound(f"the variable {name} needs {wanted} {purpose}; {cause}")
-        return bound
-
-    def _binary(self, name: str) -> int:
-        self._binaries.append(name)
-        return len(self._instance.columns) + len(self._binaries) - 1
-
-    def _row(self, name: str, lower: float, terms: dict[int, float], upper: float) -> None:
-        row = self._added.add_row(name, lower, upper)
-        for column, coefficient in terms.items():
-            self._added.add_entry(row, column, coefficient)
+    return _CACHE[instance]
 
 
 def _distinct(names: list[str], taken: set[str]) -> list[str]:
@@ -199,16 +50,3 @@ def _distinct(names: list[str], taken: set[str]) -> list[str]:
         taken.add(name)
         distinct.append(name)
     return distinct
-
-
-def _with_implied_bounds(matrix: Matrix) -> Matrix:
-    """Bounds that the rows imply, rounded outwards to whole numbers, where they are narrower."""
-    for _ in range(_ROUNDS):
-        lower, upper = implied_bounds(matrix)
-        # Where bounds cross, the model is infeasible, and any finite ones will do.
-        lower = np.clip(np.floor(lower), matrix.lower, np.maximum(matrix.lower, matrix.upper))
-        upper = np.clip(np.ceil(upper), lower, np.maximum(lower, matrix.upper))
-        if (lower == matrix.lower).all() and (upper == matrix.upper).all():
-            break
-        matrix = replace(matrix, lower=lower, upper=upper)
-    return matrix

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
 
 from preheat.bridge.problems.binding import Formulation
+from preheat.bridge.transforms.numerics import NumericalWarning
+from preheat.bridge.transforms.special import Restatement
 from preheat.instances.base import Instance, Solution
 from preheat.instances.matrix import Matrix, Vector
 
@@ -35,6 +37,7 @@ class Bare:
     """A matrix whose solutions are its own vectors."""
 
     matrix: Matrix
+    special: Restatement | None = None
 
     def values(self, solution: Vector) -> Vector:
         return solution
@@ -58,7 +61,8 @@ class Handover:
 
     def for_worker(self) -> tuple[Any, Formulation | None]:
         if self.translation:
-            return replace(self.translation.matrix), None  # without what it has cached
+            matrix = replace(self.translation.matrix)  # without what it has cached
+            return Bare(matrix, getattr(self.translation, "special", None)), None
         return self._instance, self._formulation
 
     def to_worker(self, solution: Solution) -> Any:
@@ -68,10 +72,11 @@ class Handover:
         solution: Solution = self.translation.solution(found) if self.translation else found
         return solution
 
-    def names(self) -> tuple[list[str], list[str]]:
-        """The user's names for the matrix's first columns and rows, if the instance has any."""
-        named = self._instance
-        return (named.columns, named.rows) if isinstance(named, HasNames) else ([], [])
+    def describe(self, warning: NumericalWarning) -> str:
+        """A solver's warning in the user's own names and numbers, as far as there are any."""
+        named, matrix = self._instance, self.translation.matrix if self.translation else None
+        names = (named.columns, named.rows) if isinstance(named, HasNames) else ([], [])
+        return warning.describe(matrix, *names)
 
 
 class PyomoTranslation:

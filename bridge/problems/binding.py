@@ -228,6 +228,10 @@ class Problem:
             `check`.
         solution_formats: Further writers like `write_solution`, by the file's ending, such as
             ".csv".
+        needs_repair: `needs_repair(instance, solution)` says whether a checked solution passes
+            only by the checker's tolerance. It then counts only if nothing sound can replace it.
+        repair: `repair(instance, solution, seconds, should_stop)` returns a sound solution near
+            one that needs repair, or None.
     """
 
     name: str
@@ -256,6 +260,8 @@ class Problem:
     check_seconds: Callable[[Any], float] | None = None
     describe: Callable[[Mapping[str, Any]], Iterable[str]] | None = None
     solution_formats: Mapping[str, Callable[[Any, Solution], str]] = field(default_factory=dict)
+    needs_repair: Callable[[Any, Solution], bool] | None = None
+    repair: Callable[[Any, Solution, float, Callable[[], bool]], Solution | None] | None = None
 
     def same_value(self, first: float, second: float) -> bool:
         """Say whether the objectives `first` and `second` are equal within the tolerances."""

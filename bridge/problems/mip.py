@@ -62,6 +62,8 @@ PROBLEM = Problem(
     details=Late(f"{_INSTANCES}.check", "details"),
     describe=_describe,
     complete=Late("preheat.bridge.modelling.completion", "complete"),
+    needs_repair=Late("preheat.bridge.modelling.repair", "needs_repair"),
+    repair=Late("preheat.bridge.modelling.repair", "repair"),
     formulations={
         "given": Formulation(
             "the model as it is",

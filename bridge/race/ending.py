@@ -1,6 +1,7 @@
 """When a run is over, and the result that it leaves."""
 
 import copy
+import math
 from collections.abc import Sequence
 
 from preheat.bridge import machine
@@ -18,14 +19,18 @@ def stop_reason(run: Run, states: Sequence[State]) -> StopReason | None:
     board, params = run.board, run.settings.params
     if run.stop.is_set():
         return StopReason.INTERRUPTED
+    is_late = run.clock.elapsed() >= run.settings.time_limit
     if board.proved:
-        return StopReason.PROVED
+        waits = not (board.is_confirmed or is_late) and any(s.checks_proof for s in states)
+        return None if waits else StopReason.PROVED
+    if board.improvements >= (params["stop_solutions"] or math.inf):
+        return StopReason.STOP_RULE
     target = params["stop_target"]
     if target is not None and board.best and not board.beats(target, board.objective):
         return StopReason.STOP_RULE
     if _is_within_gap(run):
         return StopReason.GAP
-    if run.clock.elapsed() >= run.settings.time_limit:
+    if is_late:
         return StopReason.TIME_LIMIT
     decisive = [state.ending for state in states if state.decisive and state.ending]
     if any(state.busy for state in states):
@@ -47,6 +52,7 @@ def conclude(run: Run, reason: StopReason) -> Result:
     problem, board = run.problem, run.board
     if run.settings.method.heuristic and problem.fallback and not board.best:
         board.offer(problem.fallback(run.instance), "input")
+    board.fall_back_on_inexact()
     _polish(run)
     if not board.unbounded:
         extras.add_duals(run)
@@ -72,6 +78,7 @@ def conclude(run: Run, reason: StopReason) -> Result:
         # Copied, since a search that has run out of time may still be adding to its figures.
         details=problem.details(run.instance, solution)
         | {name: copy.copy(value) for name, value in run.details.items()}
+        | ({"proved_by": board.claimants} if board.proved and board.claimants else {})
         | {"notes": board.notes},
         settings=run.settings.as_json(),
         versions=dict(machine.versions()),

@@ -1,28 +1,24 @@
 """What a run adds to its solution after the race: duals, and the next best solutions."""
 
-import itertools
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from preheat.bridge.modelling import duals, runners_up
 from preheat.bridge.modelling.translation import Handover, HasNames, Translation
 from preheat.bridge.race.run import Run
 from preheat.bridge.race.scoreboard import POLISH
-from preheat.bridge.workers.assistant import Assistant, AssistantFailed, to_end
+from preheat.bridge.workers.assistant import Assistant, call_for, to_end
 from preheat.heuristics.mip.answer import Answer
 from preheat.instances.errors import InvalidSolution
-from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.matrix import Matrix
 
 _LATE_SECONDS = 0.6  # past the time limit, within the second that is promised
-_SMALL = 5_000  # an LP with at most this many nonzeros is solved in the caller's process
 
 
 def add_duals(run: Run) -> None:
     """Add the duals, reduced costs and slacks of the best solution to the run's details.
 
-    If the user has not set `duals`, they are added only for an LP that was solved to optimality,
-    and only if the solver's own duals pass the check or the LP is small enough to solve again.
+    If the user has not set `duals`, they are added only for an LP that was solved to optimality.
     """
     wanted, best = run.settings.params["duals"], run.board.best
     if wanted is False or best is None:
@@ -33,43 +29,29 @@ def add_duals(run: Run) -> None:
         return
     if not wanted and (translation.matrix.integer.any() or not run.board.proved):
         return
-    matrix, values = translation.matrix, translation.values(best.solution)
-    prices = run.duals
-    if prices is None or not duals.are_optimal(matrix, values, prices):
-        prices = None
-        if (wanted or len(matrix.indices) <= _SMALL) and (
-            solved := _solve_fixed_lp(run, matrix, values)
-        ):
+    matrix, values = translation.matrix.minimised(), translation.values(best.solution)
+    prices = None if run.duals is None else duals.verified(matrix, values, run.duals)
+    deadline = run.settings.time_limit + _LATE_SECONDS
+
+    def is_late() -> bool:
+        return run.stop.is_set() or run.clock.elapsed() >= deadline
+
+    if prices is None:
+        seconds = max(0.0, deadline - run.clock.elapsed())
+        if solved := call_for(duals.solve_for_duals, matrix, values, seconds, give_up=is_late):
             # A heuristic's continuous values need not be the best that go with its integers.
-            run.board.offer(translation.solution(solved[0]), POLISH)
+            run.board.offer(translation.solution(solved[0]), POLISH, is_repaired=True)
             assert run.board.best
             values = translation.values(run.board.best.solution)
-            prices = solved[1] if duals.are_optimal(matrix, values, solved[1]) else None
-    if prices is not None:
-        names = run.instance.columns, run.instance.rows
-        run.details["duals"] = duals.named_duals(matrix, values, prices, *names)
-        if matrix.integer.any():
-            run.board.note("the duals are those of the LP with the integers fixed at the solution")
-    elif wanted:
-        run.board.note("no duals were found in time that agree with the solution")
-
-
-def _solve_fixed_lp(run: Run, matrix: Matrix, values: Vector) -> Any:
-    """Return the optimum and duals of the LP with the integers fixed, or None on failure."""
-    deadline = run.settings.time_limit + _LATE_SECONDS
-    seconds = max(0.0, deadline - run.clock.elapsed())
-    if len(matrix.indices) <= _SMALL:
-        # HiGHS fixes its thread count for the thread that calls it, which must not be the user's.
-        with ThreadPoolExecutor(1) as own_thread:
-            return own_thread.submit(duals.fixed_lp_solution, {}, matrix, values, seconds).result()
-    assistant = Assistant()
-    try:
-        call = assistant.call(duals.fixed_lp_solution, matrix, values, seconds)
-        return to_end(call, lambda: run.stop.is_set() or run.clock.elapsed() >= deadline)
-    except AssistantFailed:
-        return None
-    finally:
-        assistant.close()
+            prices = duals.verified(matrix, values, solved[1])
+    if prices is None:
+        cause = "the time was up" if is_late() else "none passed the check; try other units"
+        run.board.note(f"the solution has no duals: {cause}")
+        return
+    names = run.instance.columns, run.instance.rows
+    run.details["duals"] = duals.named_duals(translation.matrix, values, prices, *names)
+    if matrix.integer.any():
+        run.board.note("the duals are those of the LP with the integers fixed at the solution")
 
 
 def add_solutions(run: Run) -> None:
@@ -103,9 +85,9 @@ def _enumerate(run: Run, translation: Translation, found: list[Any], count: int)
 
     assert isinstance(run.instance, HasNames)
     optimum, named = translation.values(found[0][1]), len(run.instance.columns)
-    following = runners_up.next_best(translation.matrix, optimum, named, solve)
+    following = runners_up.next_best(translation.matrix, optimum, named, count - 1, solve)
     try:
-        for solution in map(translation.solution, itertools.islice(following, count - 1)):
+        for solution in map(translation.solution, following):
             found.append((run.problem.check(run.instance, solution), solution))
     except (runners_up.Unfinished, InvalidSolution):
         return False

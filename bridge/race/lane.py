@@ -41,6 +41,7 @@ class State:
     activity: str = ""  # what it does with a thread, for live displays
     ending: StopReason | None = None  # why it has ended
     decisive: bool = False  # whether its ending also ends the run, once there is a solution
+    checks_proof: bool = False  # whether a proof that nobody has confirmed must wait for it
 
 
 class Lane(Protocol):

@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from preheat.bridge.modelling.translation import Handover
 from preheat.bridge.problems.binding import Attempt, Formulation, Pool, Proposer
 from preheat.bridge.race.lane import Lane
-from preheat.bridge.race.lanes.errand import CheapBound, Errand
-from preheat.bridge.race.lanes.guest import GuestLane
+from preheat.bridge.race.lanes.background import BackgroundTask, CheapBound
 from preheat.bridge.race.lanes.opening import OpeningLane
 from preheat.bridge.race.lanes.pool import PoolLane
 from preheat.bridge.race.lanes.presolve import PresolveLane
+from preheat.bridge.race.lanes.repair import RepairLane
 from preheat.bridge.race.lanes.rivals import Rival
 from preheat.bridge.race.lanes.search import SearchLane
+from preheat.bridge.race.lanes.second_opinion import SecondOpinion
 from preheat.bridge.race.lanes.solver import SolverLane, Terms
+from preheat.bridge.race.lanes.user_heuristic import UserHeuristicLane
 from preheat.bridge.race.run import Run
-from preheat.bridge.solvers import SOLVERS, traits_of
-from preheat.bridge.solvers.interface import FRACTIONS
+from preheat.bridge.solvers import solver_named
+from preheat.bridge.transforms.numerics import is_well_conditioned
 from preheat.bridge.workers import system
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError
@@ -25,17 +27,26 @@ from preheat.instances.errors import InputError
 # seconds if that is less.
 _WARM_UP_SHARE, _WARM_UP_SECONDS = 0.15, 1.0
 _QUICKLY_PREPARED = 20_000  # nonzeros; so small a model is looked at before anything else starts
+_IN_PROCESS = 0.4  # seconds; a second opinion that is allowed longer runs in a worker
 _SPARES = ("highs", "cpsat")  # they try a model on which the chosen solvers have failed
 
 
-def first_lanes(run: Run, guest: Proposer | None) -> list[Lane]:
+def first_lanes(run: Run, user_heuristic: Proposer | None) -> list[Lane]:
     problem, method = run.problem, run.settings.method
-    lanes: list[Lane] = [GuestLane(run, guest)] if guest else []
+    lanes: list[Lane] = [UserHeuristicLane(run, user_heuristic)] if user_heuristic else []
     heuristic = problem.heuristics[method.heuristic] if method.heuristic else None
     search = SearchLane(run, heuristic) if heuristic else None
-    if method.mode == "heuristic" or (heuristic and heuristic.conclusive):
+    lanes += [RepairLane(run)] if problem.repair else []
+    formulation = problem.formulations.get(
+        method.formulation or next(iter(problem.formulations), "")
+    )
+    if heuristic and heuristic.on_model:
+        run.board.dependent.add(str(method.heuristic))
+    is_asked = run.settings.params["confirm"] or method.mode != "heuristic"
+    if formulation and not formulation.pool and is_asked:
+        lanes.append(SecondOpinion(run, lambda *order: [_Checking(run, formulation, *order)]))
+    if not formulation or method.mode == "heuristic" or (heuristic and heuristic.conclusive):
         return [*lanes, search] if search else lanes
-    formulation = problem.formulations[str(method.formulation)]
     if search:
         lanes.append(search)
         if problem.cheap_bound:
@@ -102,6 +113,8 @@ class _Solvers:
         lanes: list[Lane] = []
         if translation := handover.translation:
             run.board.resolve_costs_down_to(translation.matrix.largest_cost)
+            matrix = translation.matrix
+            run.is_ill_conditioned = bool(matrix.integer.any()) and not is_well_conditioned(matrix)
             lanes += [OpeningLane(run, translation, a) for a in attempts if a.opening]
         attempts = [attempt for attempt in attempts if not attempt.opening]
         alone = not (self.search and self.search.state().busy) and attempts[0].share == 1
@@ -118,13 +131,12 @@ class _Solvers:
 
     def _terms(self, attempt: Attempt, alone: bool, deadline: float) -> Terms:
         threads = self._run.settings.threads
-        options, traits = dict(attempt.options), traits_of(attempt.solver)
+        options, traits = dict(attempt.options), solver_named(attempt.solver)
         wanted = int(options.pop("num_workers", traits.takes_threads))
         attempt = dataclasses.replace(attempt, options=options)
         most = threads if alone else max(1, int(threads * traits.thread_share))
-        is_outside = attempt.solver not in (*SOLVERS, FRACTIONS)
-        terms = Terms(attempt, most, most, is_silent=is_outside, deadline=deadline)
-        if self.search and (self._fixed_share or is_outside):
+        terms = Terms(attempt, most, most, deadline=deadline)
+        if self.search and (self._fixed_share or traits.is_silent):
             terms = dataclasses.replace(terms, warm_up=self._warm_up)
         # If the run has the whole machine, a solver can be confined to some of its cores. Then pdhg
         # can take over threads mid-run, and CP-SAT can have the workers that its heuristics need.
@@ -134,7 +146,7 @@ class _Solvers:
         return terms
 
 
-class _Preparation(Errand):
+class _Preparation(BackgroundTask):
     """Chooses the solvers on a thread of its own, since that means reading the whole instance.
 
     The search waits meanwhile if it may prove needless: where the model may be a pure LP, or is
@@ -160,3 +172,34 @@ class _Preparation(Errand):
             search.withdraw()
         self._alone &= self._small
         return self._solvers.lanes_for(self._instance, handover)
+
+
+class _Checking(BackgroundTask):
+    """Makes the lanes of a second opinion. A short one on a small model needs no worker."""
+
+    checks_proof = True
+
+    def __init__(
+        self, run: Run, formulation: Formulation, solvers: Sequence[str], seconds: float
+    ) -> None:
+        super().__init__(run)
+        self._formulation, self._solvers, self._seconds = formulation, solvers, seconds
+
+    def work(self) -> Sequence[Lane]:
+        run, seconds = self.run, self._seconds
+        size = (self._formulation.lazy or self._formulation).size(run.instance)
+        too_slow = size.build_seconds > min(2 * seconds, run.seconds_left)
+        if too_slow or size.memory_bytes > system.memory_bytes() / 2:
+            return ()
+        handover = Handover(run.instance, self._formulation)
+        lanes: list[Lane] = []
+        if (translation := handover.translation) and size.nonzeros <= _QUICKLY_PREPARED:
+            attempt = Attempt(self._solvers[-1], opening=min(seconds, _IN_PROCESS))
+            lanes.append(OpeningLane(run, translation, attempt, checks_proof=True))
+            if seconds <= _IN_PROCESS:
+                return lanes
+        terms = (
+            Terms(Attempt(name, spare=True), 1, 1, checks_proof=True, longest=seconds)
+            for name in self._solvers
+        )
+        return lanes + [SolverLane(run, handover, own) for own in terms]

@@ -51,15 +51,15 @@ class Race:
         start: Solution | None,
         progress: Callable[[Progress], None] | None,
         stop: threading.Event,
-        guest: Proposer | None = None,
+        user_heuristic: Proposer | None = None,
         log: Callable[[str], None] | None = None,
     ) -> Result:
-        """Run the race to its end. `guest` is a user's own heuristic, which joins as a lane."""
+        """Run the race to its end. `user_heuristic` joins it as a lane."""
         run = self._run
         run.stop, run.log, self._progress = stop, log, progress
         if start is not None:
             run.board.offer(start, "start")
-        self._entries = list(map(_Entry, first_lanes(run, guest)))
+        self._entries = list(map(_Entry, first_lanes(run, user_heuristic)))
         try:
             reason = self._loop()
         except BaseException:
@@ -76,11 +76,12 @@ class Race:
             states = [entry.lane.state() for entry in self._entries]
             if reason := stop_reason(self._run, states):
                 return reason
-            self._allot([state.claim for state in states])
+            proved = self._run.board.proved
+            self._allot([s.claim if s.checks_proof or not proved else Claim() for s in states])
             self._show(self._activity(states))
             for entry in list(self._entries):
                 self._entries += map(_Entry, entry.lane.advance(entry.threads))
-            if len(self._entries) == len(states) and not self._run.board.proved:
+            if len(self._entries) == len(states) and proved == self._run.board.proved:
                 self._run.news.wait(_TICK_SECONDS)
 
     def _allot(self, claims: list[Claim]) -> None:

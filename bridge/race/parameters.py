@@ -25,6 +25,21 @@ RACE_PARAMETERS = (
     Parameter(
         "solutions", int, 1, "how many of the best solutions to list", 1, recorded_by_default=False
     ),
+    Parameter(
+        "confirm",
+        bool,
+        False,
+        "have a second solver confirm any proof, for as long as the limit allows",
+        recorded_by_default=False,
+    ),
+    Parameter(
+        "stop_solutions",
+        int,
+        None,
+        "stop after so many solutions, each better than the last",
+        1,
+        recorded_by_default=False,
+    ),
     Parameter("stop_target", float, None, "stop at this objective or better"),
     Parameter("stop_no_improvement", int, None, "stop after so many fruitless iterations", 1),
     Parameter(

@@ -25,6 +25,7 @@ class Run:
     # Lanes add their figures for the result's `details` here.
     details: dict[str, Any] = field(default_factory=lambda: {"iterations": 0, "solver_runs": []})
     duals: Vector | None = None  # of an LP, as its solver gave them
+    is_ill_conditioned: bool = False  # whether the model has integers and extreme numbers
     log: Callable[[str], None] | None = None  # takes each line of the solvers' own logs
 
     def write_log(self, solver: str, text: str) -> None:

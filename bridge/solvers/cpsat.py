@@ -1,9 +1,8 @@
-"""CP-SAT, for models that `whole_numbers.py` can restate exactly, and as a heuristic for others."""
+"""CP-SAT, for models that can be restated in whole numbers, and as a heuristic for others."""
 
-import dataclasses
+import functools
 import json
 import math
-import threading
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -13,48 +12,31 @@ import numpy as np
 # The layer below `cp_model`, which would spend over half a second on importing pandas.
 from ortools.sat.python import cp_model_helper as sat
 
-from preheat.bridge.solvers.interface import (
-    LIGHT_PRESOLVE,
-    MAY_ROUND,
-    Link,
-    Outcome,
-    Task,
-    UnsupportedModel,
-)
+from preheat.bridge.solvers import LIGHT_PRESOLVE, MAY_ROUND
+from preheat.bridge.solvers.interface import Link, Outcome, Task, watching
 from preheat.bridge.solvers.options import merge_into
-from preheat.bridge.solvers.whole_numbers import in_whole_numbers
-from preheat.instances.matrix import Matrix, Vector, dot
+from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.discretise import discretise
+from preheat.bridge.transforms.integers import in_whole_numbers
+from preheat.bridge.transforms.outwards import round_outwards
+from preheat.bridge.transforms.rewriting import UnsupportedModel
+from preheat.instances.matrix import Matrix, Vector
 
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
 _INFINITE = 2**62
 _FULL_TEAM = 8  # with this many workers, CP-SAT runs every kind of search that it has
 _SHORT_SECONDS = 30  # for a run beside other lanes, where CP-SAT has a fraction of a core
-
-
-class _ScaledLink:
-    """Passes bounds on in the units of the original cost."""
-
-    def __init__(self, link: Link, scale: int) -> None:
-        self._link, self._scale = link, scale
-        self.solution, self.incoming, self.stopped = link.solution, link.incoming, link.stopped
-
-    def bound(self, value: float) -> None:
-        self._link.bound(value if self._scale == 1 else value / self._scale)
+_EXACT_ROUTES = (Route((in_whole_numbers,)),)
+_ROUNDING_ROUTES = (
+    *_EXACT_ROUTES,
+    Route((round_outwards, discretise)),
+    Route((round_outwards, functools.partial(discretise, loose=True))),
+)
 
 
 def solve(task: Task, link: Link) -> Outcome:
-    if task.matrix.has_impossible_limit:
-        return Outcome.INFEASIBLE
-    try:
-        matrix, scale = in_whole_numbers(dataclasses.replace(task.matrix, cost=task.cost))
-    except UnsupportedModel:
-        if not task.options.get(MAY_ROUND):
-            raise
-        from preheat.bridge.solvers.grid import solve_on_grid
-
-        return solve_on_grid(_solve_whole, task, link)
-    whole = dataclasses.replace(task, matrix=matrix, cost=matrix.cost)
-    return _solve_whole(whole, _ScaledLink(link, scale))
+    routes = _ROUNDING_ROUTES if task.options.get(MAY_ROUND) else _EXACT_ROUTES
+    return follow(routes, _solve_whole, task, link, is_exact=True)
 
 
 def _solve_whole(task: Task, link: Link) -> Outcome:
@@ -66,12 +48,10 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     that small excess together with the low part.
     """
     matrix = task.matrix
-    if (matrix.lower > matrix.upper).any() or (matrix.row_lower > matrix.row_upper).any():
-        return Outcome.INFEASIBLE
     model = _model(matrix)
     deadline = time.monotonic() + task.seconds
-    reach = [int(r) for r in np.maximum(np.abs(matrix.lower), np.abs(matrix.upper)).tolist()]
-    cost = [int(c) for c in task.cost]
+    reach = [int(r) for r in matrix.reach.tolist()]
+    cost = [int(c) for c in task.matrix.cost]
     total = sum(abs(c) * r for c, r in zip(cost, reach, strict=True))
     shift = max(0, total.bit_length() - _OBJECTIVE_BITS)
     high, low = [c >> shift for c in cost], [c % (1 << shift) for c in cost]
@@ -83,8 +63,8 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     if not shift or outcome != Outcome.OPTIMAL:
         return outcome
     assert values is not None
-    least_high = dot(high, values)
-    most_excess = (dot(low, values) - least_low) >> shift
+    least_high = _dot(high, values)
+    most_excess = (_dot(low, values) - least_low) >> shift
     if (most_excess << shift) + sum(c * r for c, r in zip(low, reach, strict=True)) >= 2**53:
         return Outcome.STOPPED
     model.variables.add().domain.extend([0, most_excess])
@@ -110,6 +90,10 @@ def _model(matrix: Matrix) -> Any:
         else:
             _add_linear(model, columns[entries], coefficients[entries], lower[row], upper[row])
     return model
+
+
+def _dot(cost: list[int], values: Vector) -> int:
+    return sum(c * value for c, value in zip(cost, _whole(values), strict=True) if c)
 
 
 def _whole(numbers: Vector) -> list[int]:
@@ -157,7 +141,7 @@ def _run(
         model.solution_hint.values.extend(_whole(start))
 
     def report_solution(response: Any) -> None:
-        link.solution(np.array(list(response.solution), np.float64)[: len(task.cost)])
+        link.solution(np.array(list(response.solution), np.float64)[: len(task.matrix.cost)])
 
     # Only the callback's bounds are used: the response says 0 when it knows nothing.
     def report_bound(value: float) -> None:
@@ -174,7 +158,8 @@ def _run(
         solver.add_log_callback(lambda line: log(f"{line}\n"))
     solver.add_solution_callback(reporter)
     solver.add_best_bound_callback(report_bound)
-    response = _solve_until_stopped(solver, model, link)
+    with watching(link, solver.stop_search):
+        response = solver.solve(model)
     solver.clear_solution_callback(reporter)
 
     statuses = sat.CpSolverStatus
@@ -187,7 +172,7 @@ def _run(
     if response.status != statuses.OPTIMAL:
         return Outcome.STOPPED, None
     values = np.array(list(response.solution), np.float64)
-    link.bound(full_bound(dot(cost, values)))
+    link.bound(full_bound(_dot(cost, values)))
     return Outcome.OPTIMAL, values
 
 
@@ -218,18 +203,3 @@ def _parameters(task: Task, seconds: float) -> Any:
 
 def _as_text(options: Mapping[str, object]) -> str:
     return " ".join(f"{name}: {json.dumps(value)}" for name, value in options.items())
-
-
-def _solve_until_stopped(solver: Any, model: Any, link: Link) -> Any:
-    finished = threading.Event()
-
-    def watch() -> None:
-        while not finished.wait(0.02):
-            if link.stopped():
-                solver.stop_search()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        return solver.solve(model)
-    finally:
-        finished.set()

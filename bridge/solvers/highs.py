@@ -1,227 +1,135 @@
-"""HiGHS, for any linear model.
-
-Its bounds and its verdicts of optimality or infeasibility are passed on only where its tolerances
-make them reliable. `numerics/conditioning.py` decides that, and defines the terms *strained* and
-*doubt*.
-"""
+"""HiGHS, for any linear model."""
 
 import math
 import time
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 
-from preheat.bridge.solvers.highs_model import TIGHTEST, load, set_basis
-from preheat.bridge.solvers.interface import HearsDoubts, HearsDuals, Link, Outcome, Task
-from preheat.bridge.solvers.numerics.certificate import directions, duality_gap, is_ray
-from preheat.bridge.solvers.numerics.conditioning import conditioned
-from preheat.instances.matrix import Vector, dot
+from preheat.bridge.solvers.certificate import directions, duality_gap, is_ray
+from preheat.bridge.solvers.highs_model import TIGHTEST, is_optimal, load, set_basis
+from preheat.bridge.solvers.interface import Link, Options, Outcome, Task
+from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.numerics import warning_when_scaled
+from preheat.bridge.transforms.outwards import round_outwards, widen
+from preheat.bridge.transforms.scale import scale, scale_costs
+from preheat.bridge.transforms.tighten import tighten
+from preheat.instances.matrix import Matrix, Vector
 
-_Status = highspy.HighsModelStatus
-_LIMITS = (
-    _Status.kTimeLimit,
-    _Status.kSolutionLimit,
-    _Status.kIterationLimit,
-    _Status.kInterrupt,
-    _Status.kObjectiveTarget,
-)
-# Sets of options. Each is tried only if those before it fail, or end without a reliable verdict.
-_SETTINGS: tuple[Mapping[str, Any], ...] = (
-    {},
-    TIGHTEST,
-    {"presolve": "off", "mip_feasibility_tolerance": 1e-8, "primal_feasibility_tolerance": 1e-8},
-)
+_LIMITS = ("kTimeLimit", "kSolutionLimit", "kIterationLimit", "kInterrupt", "kObjectiveTarget")
+_CAUTIOUS: Options = {
+    "presolve": "off",
+    "mip_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 1e-8,
+}
+_AS_WRITTEN = (round_outwards, scale_costs)
+_WIDENED = (round_outwards, widen, scale_costs)
+_SCALED = (round_outwards, scale, scale_costs)
+_CONDITIONED = (round_outwards, tighten, scale, scale_costs)
+_MIP_ROUTES = (Route(_CONDITIONED), Route(_CONDITIONED, TIGHTEST), Route(_CONDITIONED, _CAUTIOUS))
+# An LP is not tightened at first, since that loses its duals.
+_LP_ROUTES = (Route(_SCALED), Route(_SCALED, TIGHTEST), *_MIP_ROUTES[1:])
 
 
 def solve(task: Task, link: Link) -> Outcome:
-    if task.matrix.has_impossible_limit:
-        return Outcome.INFEASIBLE
-    return _Solve(task, link).outcome()
+    return follow(_MIP_ROUTES if task.matrix.integer.any() else _LP_ROUTES, _run, task, link)
 
 
-class _Solve:
-    """One task, for which HiGHS may be run several times with ever more cautious settings."""
+def solve_as_written(task: Task, link: Link) -> Outcome:
+    """A second opinion on a proof that came from a conditioned copy."""
+    return follow([Route(_AS_WRITTEN), Route(_AS_WRITTEN, _CAUTIOUS)], _run, task, link)
 
-    def __init__(self, task: Task, link: Link) -> None:
-        self._task, self._link, self._matrix = task, link, task.matrix
-        self._deadline = time.monotonic() + task.seconds
-        self._cost = np.array(task.cost, np.float64)
-        self._is_mip = bool(task.matrix.integer.any())
-        self._best = task.start
-        self._condition()
 
-    def outcome(self) -> Outcome:
-        errors, settled = [], False
-        for index, settings in enumerate(_SETTINGS):
-            if index:
-                if self._link.stopped() or time.monotonic() >= self._deadline:
-                    return Outcome.STOPPED
-                self._condition()  # a solution bounds the variables that have a cost
-                if settled and self._model.doubt:
-                    break
-            try:
-                if (outcome := self._run(settings)) is not None:
-                    return outcome
-                settled = self._best is not None
-            except RuntimeError as error:
-                errors.append(error)
-        if len(errors) == len(_SETTINGS):
-            raise errors[0]
-        return Outcome.STOPPED
+def solve_without_presolve(task: Task, link: Link) -> Outcome:
+    """A second opinion on any verdict. It admits every point that the checker would."""
+    return follow([Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)], _run, task, link)
 
-    def _condition(self) -> None:
-        """Prepare the model for HiGHS, using the best known cost to tighten its bounds."""
-        ceiling = math.inf if self._best is None else float(self._cost @ self._best)
-        self._model = model = conditioned(self._matrix, self._cost, ceiling)
-        fixed = np.where(model.matrix.lower == model.matrix.upper, model.matrix.lower, 0)
-        self._constant = dot(self._task.cost, fixed * model.units) if fixed.any() else 0
-        if isinstance(self._link, HearsDoubts):
-            self._link.doubt(model.doubt)
 
-    def _options(self, settings: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            "time_limit": max(0.0, self._deadline - time.monotonic()),
-            "threads": self._task.threads,
-            "random_seed": self._task.seed % 2**31,
-            **self._task.options,
-            **self._task.user_options,
-            **(TIGHTEST if self._model.strained else {}),
-            **settings,
-        }
+def _run(task: Task, link: Link) -> Outcome:
+    matrix, deadline = task.matrix, time.monotonic() + task.seconds
+    is_mip = bool(matrix.integer.any())
 
-    def _run(self, settings: Mapping[str, Any]) -> Outcome | None:
-        """Run HiGHS once. Return None if it ended within its limits but proved nothing."""
-        model, task = self._model, self._task
-        highs = load(model.matrix, model.cost, self._options(settings))
-        if log := task.log:
-            highs.setOptionValue("log_to_console", False)
-            highs.setOptionValue("output_flag", True)
-            highs.cbLogging += lambda event: log(event.message)
-        if self._is_mip:
-            self._listen(highs)
-        if task.basis is not None and task.start is not None:
-            set_basis(highs, self._matrix, task.basis, task.start)
-        elif self._best is not None:
-            columns = np.arange(len(self._best), dtype=np.int32)
-            highs.setSolution(len(columns), columns, model.inward(self._best))
-        highs.run()
-        status = highs.getModelStatus()
-        if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
-            return self._unbounded_if_feasible(settings)
-        if status == _Status.kInfeasible:
-            # Its presolve is the part that errs most, so a strained model is also tried without.
-            early = model.strained and "presolve" not in settings
-            return None if early or model.doubt or self._best is not None else Outcome.INFEASIBLE
-        if status not in (_Status.kOptimal, *_LIMITS):
-            raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
-        if (values := self._final_solution(highs)) is not None:
-            self._offer(values)
-            if status == _Status.kOptimal and self._is_proved(highs, values):
-                if not self._is_mip and isinstance(self._link, HearsDuals):
-                    self._link.duals(np.array(highs.getSolution().row_dual) / model.cost_factor)
-                self._link.bound(dot(task.cost, values))
-                return Outcome.OPTIMAL
-        if self._is_mip:
-            self._report_bound(highs.getInfo().mip_dual_bound)
-        return None if status == _Status.kOptimal else Outcome.STOPPED
+    def loaded(model: Matrix, **more: Any) -> Any:
+        left = max(0.0, deadline - time.monotonic())
+        limits = {"time_limit": left, "threads": task.threads, "random_seed": task.seed % 2**31}
+        return load(model, {**limits, **task.options, **task.user_options, **more})
 
-    def _listen(self, highs: Any) -> None:
-        link, model, latest = self._link, self._model, -math.inf
+    highs = loaded(matrix)
+    _prepare(highs, task, link)
+    highs.run()
+    status = highs.getModelStatus().name
+    if status in ("kUnbounded", "kUnboundedOrInfeasible"):
+        # It is unbounded if it has both a solution and an improving ray.
+        if task.start is None:
+            (highs := loaded(replace(matrix, cost=[0] * len(matrix.cost)))).run()
+            if (values := _solution(highs)) is None:
+                return _without_solution(highs)
+            link.solution(values)
+        (highs := loaded(cone := directions(matrix), **TIGHTEST)).run()
+        has_ray = is_optimal(highs) and is_ray(cone, np.array(highs.getSolution().col_value))
+        return Outcome.UNBOUNDED if has_ray else Outcome.UNDECIDED
+    if status not in ("kOptimal", *_LIMITS):
+        return _without_solution(highs)
+    if (values := _solution(highs)) is not None:
+        link.solution(values)
+    if is_mip:
+        link.bound(highs.getInfo().mip_dual_bound)
+    elif status == "kOptimal" and values is not None:
+        duals = np.array(highs.getSolution().row_dual)
+        needs_proof = task.is_ill_conditioned or task.user_options
+        if needs_proof and not _is_certified(matrix, values, duals):
+            return Outcome.UNDECIDED
+        link.warn(None)
+        link.duals(duals)
+        link.bound(float(matrix.costs @ values))
+    return Outcome.OPTIMAL if status == "kOptimal" else Outcome.STOPPED
 
-        def on_poll(event: Any) -> None:
-            nonlocal latest
-            if (bound := event.data_out.mip_dual_bound) > latest:
-                self._report_bound(latest := bound)
-            event.interrupt(link.stopped())
 
-        def feed(event: Any) -> None:
-            if (values := link.incoming()) is not None:
-                event.data_in.setSolution(model.inward(values))
+def _prepare(highs: Any, task: Task, link: Link) -> None:
+    """Give HiGHS its start, and connect it to the log and the link."""
+    if log := task.log:
+        highs.setOptionValue("log_to_console", False)
+        highs.setOptionValue("output_flag", True)
+        highs.cbLogging += lambda event: log(event.message)
+    if task.basis is not None and task.start is not None:
+        set_basis(highs, task.matrix, task.basis, task.start)
+    elif task.start is not None:
+        highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
 
-        def on_solution(event: Any) -> None:
-            values = self._matrix.rounded(event.data_out.mip_solution * model.units)
-            if self._matrix.is_feasible(values):
-                self._offer(values)
+    def on_poll(event: Any) -> None:
+        link.bound(event.data_out.mip_dual_bound)
+        event.interrupt(link.stopped())
 
-        highs.cbMipImprovingSolution += on_solution
-        if self._task.attended:
+    def feed(event: Any) -> None:
+        if (values := link.incoming()) is not None:
+            event.data_in.setSolution(values)
+
+    if task.matrix.integer.any():
+        highs.cbMipImprovingSolution += lambda event: link.solution(event.data_out.mip_solution)
+        if task.attended:
             highs.cbMipInterrupt += on_poll
             highs.cbMipUserSolution += feed
 
-    def _offer(self, values: Vector) -> None:
-        if self._best is None or self._cost @ values <= self._cost @ self._best:
-            self._best = values
-        self._link.solution(values)
 
-    def _report_bound(self, own: float) -> None:
-        if math.isfinite(own) and not self._model.doubt:
-            bound = own / self._model.cost_factor
-            if self._matrix.integral_objective:
-                bound = math.ceil(bound - 1e-6 - 1e-9 * abs(bound))
-            self._link.bound(bound + self._constant)
+def _solution(highs: Any) -> Vector | None:
+    found = highs.getSolution()
+    is_feasible = highs.getInfo().primal_solution_status == 2
+    return np.array(found.col_value) if found.value_valid and is_feasible else None
 
-    def _is_proved(self, highs: Any, values: Vector) -> bool:
-        """Return whether HiGHS's verdict that `values` is optimal can be believed."""
-        model = self._model
-        own = values / model.units
-        cost = float(model.cost @ own)
-        if not self._is_mip:
-            if not (model.strained or self._task.user_options):
-                return True
-            duals = np.array(highs.getSolution().row_dual)
-            gap = duality_gap(model.matrix, model.cost, own, duals)
-            if gap == math.inf and not model.doubt:  # noise on a variable without a bound
-                gap = duality_gap(model.matrix, model.cost, own, duals, noise=1e-9, floor=1.0)
-            return gap <= 1e-9 * max(0.0 if model.doubt else 1.0, abs(cost))
-        # Rounding a nearly whole value can raise a large cost past what was proved.
-        unproved = cost - highs.getInfo().mip_dual_bound
-        whole = self._matrix.integral_objective
-        slack = 0.999 * model.cost_factor if whole else 1e-5 + 1e-8 * abs(cost)
-        return not model.doubt and bool(unproved <= slack)
 
-    def _unbounded_if_feasible(self, settings: Mapping[str, Any]) -> Outcome | None:
-        """Check HiGHS's verdict "unbounded or infeasible". Return None if it stays undecided.
+def _without_solution(highs: Any) -> Outcome:
+    status = highs.getModelStatus()
+    if status.name == "kInfeasible":
+        return Outcome.INFEASIBLE
+    if status.name in _LIMITS:
+        return Outcome.STOPPED
+    raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
 
-        The model is unbounded if it has both a solution and an improving ray. The search for a
-        solution has no objective, so its bounds are not reported.
-        """
-        model = self._model
-        if self._best is None:
-            highs = load(model.matrix, np.zeros(len(model.cost)), self._options(settings))
-            highs.run()
-            if (status := highs.getModelStatus()) == _Status.kInfeasible and not model.doubt:
-                return Outcome.INFEASIBLE
-            if status in _LIMITS:
-                return Outcome.STOPPED
-            if (values := self._final_solution(highs)) is None:
-                return None
-            self._offer(values)
-        return Outcome.UNBOUNDED if self._has_ray() else None
 
-    def _has_ray(self) -> bool:
-        """Whether there is a direction that breaks no limit and lowers the cost."""
-        cone = directions(self._model.matrix)
-        highs = load(cone, self._model.cost, self._options(TIGHTEST))
-        highs.run()
-        solved = highs.getModelStatus() == _Status.kOptimal
-        return solved and is_ray(cone, self._model.cost, np.array(highs.getSolution().col_value))
-
-    def _final_solution(self, highs: Any) -> Vector | None:
-        """Return HiGHS's solution in the original units, or None if it has no feasible one.
-
-        Rounding the integers can break a row, as beside a big M. The continuous variables are then
-        solved for again, with the integers fixed.
-        """
-        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
-            return None
-        matrix, model = self._matrix, self._model
-        values = matrix.rounded(highs.getSolution().col_value * model.units)
-        if self._is_mip and not matrix.integer.all() and not matrix.is_feasible(values, 1e-9):
-            options = TIGHTEST if model.strained else {}
-            rest = load(model.matrix.with_integers_fixed(values), model.cost, options)
-            rest.run()
-            if rest.getModelStatus() == _Status.kOptimal:
-                values = matrix.rounded(rest.getSolution().col_value * model.units)
-        return values if matrix.is_feasible(values) else None
+def _is_certified(matrix: Matrix, values: Vector, duals: Vector) -> bool:
+    """Whether the duals prove the optimum of an LP, whatever the solver's tolerances were."""
+    gap, is_suspect = duality_gap(matrix, values, duals), warning_when_scaled(matrix)
+    if gap == math.inf and not is_suspect:  # noise on a variable without a bound
+        gap = duality_gap(matrix, values, duals, noise=1e-9, floor=1.0)
+    return gap <= 1e-9 * max(0.0 if is_suspect else 1.0, abs(float(matrix.costs @ values)))

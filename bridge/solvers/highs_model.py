@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-import highspy
 import numpy as np
 
 from preheat.instances.matrix import Matrix, Vector
@@ -18,8 +17,10 @@ TIGHTEST = {
 _DROPPED_ENTRY, _LEAST_ENTRY = 1e-9, 1e-12
 
 
-def load(matrix: Matrix, cost: Vector, options: Mapping[str, Any]) -> Any:
-    """A silent `Highs` object that minimises `cost` over the matrix, with no gap allowed."""
+def load(matrix: Matrix, options: Mapping[str, Any]) -> Any:
+    """A silent `Highs` object that minimises the matrix's cost, with no gap allowed."""
+    import highspy  # only now, since other solvers' processes may never need it
+
     highspy.Highs.resetGlobalScheduler(True)  # or a changed thread count is refused
     highs = highspy.Highs()
     has_tiny = (np.abs(matrix.coefficients) <= _DROPPED_ENTRY).any()
@@ -27,8 +28,6 @@ def load(matrix: Matrix, cost: Vector, options: Mapping[str, Any]) -> Any:
         "output_flag": False,
         "threads": 1,
         "mip_rel_gap": 0.0,
-        # Continuous values may be off by the whole tolerance, so it must be below the checker's.
-        "mip_feasibility_tolerance": 1e-6 if matrix.integer.all() else 1e-7,
         # Only where needed: the lower setting leaves some infeasible LPs undecided.
         "small_matrix_value": _LEAST_ENTRY if has_tiny else _DROPPED_ENTRY,
     }
@@ -36,13 +35,13 @@ def load(matrix: Matrix, cost: Vector, options: Mapping[str, Any]) -> Any:
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS rejects the option {name}={value}")
     status = highs.passModel(
-        len(cost),
+        len(matrix.cost),
         len(matrix.row_lower),
         len(matrix.indices),
         highspy.MatrixFormat.kRowwise,
         highspy.ObjSense.kMinimize,
         0.0,
-        cost,
+        matrix.costs,
         matrix.lower,
         matrix.upper,
         matrix.row_lower,
@@ -57,12 +56,18 @@ def load(matrix: Matrix, cost: Vector, options: Mapping[str, Any]) -> Any:
     return highs
 
 
+def is_optimal(highs: Any) -> bool:
+    return bool(highs.getModelStatus().name == "kOptimal")
+
+
 def set_basis(highs: Any, matrix: Matrix, basic: list[bool], start: Vector) -> None:
     """Give HiGHS a starting basis, in which the columns marked in `basic` are basic.
 
     The basis is marked "alien", so that HiGHS completes it with slacks. A network model needs that
     for its redundant row.
     """
+    import highspy
+
     status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
     basis.col_status = [
         status.kBasic if is_basic else status.kUpper if at_upper else status.kLower

@@ -6,12 +6,13 @@ from typing import Any
 
 from preheat.instances.errors import InputError, unknown_name
 
-# Options that would make a solver solve another model than the one given, or take over signals.
+# Options that would make a solver solve another model than the one given, take over signals, or
+# run into a known fault (google/or-tools issues 5293 and 5025).
 _REFUSED = {
     "highs": r"objective_bound|solve_relaxation|infinite_\w+|(small|large)_matrix_value|user_\w+"
     r"|read_\w+|\w*_?debug_\w+|allow_unbounded_or_infeasible",
     "cpsat": r"fix_variables_to_their_hinted_value|debug_\w+|catch_sigint_signal|subsolver_params"
-    r"|presolve_inclusion_work_limit",
+    r"|presolve_inclusion_work_limit|repair_hint",
 }
 _TEXT = re.compile(r"[\w.+-]+")
 

@@ -8,16 +8,11 @@ from typing import Any
 import highspy
 import numpy as np
 
+from preheat.bridge.solvers import LIGHT_PRESOLVE, MAY_ROUND, solver_named
 from preheat.bridge.solvers.highs_model import load
-from preheat.bridge.solvers.interface import (
-    LIGHT_PRESOLVE,
-    MAY_ROUND,
-    Outcome,
-    Task,
-    UnsupportedModel,
-    solve_with,
-)
-from preheat.bridge.solvers.part import LastSolution
+from preheat.bridge.solvers.interface import Outcome, Task
+from preheat.bridge.solvers.subproblem import LastSolution
+from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.heuristics.mip.answer import Answer, Limit, Lp, Part
 from preheat.instances.matrix import Vector
 
@@ -73,7 +68,10 @@ def _scale(cost: Vector) -> float:
 
 def _with_highs(order: Part) -> Answer:
     matrix, cost = order.matrix, np.array(order.matrix.cost, np.float64)
-    highs = load(matrix, cost * _scale(cost), _HIGHS_OPTIONS | {"random_seed": order.seed})
+    # Continuous values may be off by the whole tolerance, so it must be below the checker's.
+    tolerance = 1e-6 if matrix.integer.all() else 1e-7
+    options = _HIGHS_OPTIONS | {"random_seed": order.seed, "mip_feasibility_tolerance": tolerance}
+    highs = load(dataclasses.replace(matrix, cost=list(cost * _scale(cost))), options)
     if order.start is not None:
         highs.setSolution(len(cost), np.arange(len(cost), dtype=np.int32), order.start)
     elif order.cutoff < math.inf:
@@ -91,9 +89,9 @@ def _with_cpsat(order: Part) -> Answer:
     options = dict(_CPSAT_OPTIONS)
     if limit.steps is not None:
         options["max_number_of_conflicts"] = min(_CONFLICTS_A_NODE * limit.steps, 2**30)
-    task = Task(matrix, matrix.cost, order.start, limit.seconds, 1, order.seed, options)
+    task = Task(matrix, order.start, limit.seconds, 1, order.seed, options)
     try:
-        outcome = solve_with("cpsat", task, last)
+        outcome = solver_named("cpsat").solve(task, last)
     except UnsupportedModel:
         return _with_highs(order)
     return Answer(last.values, outcome != Outcome.STOPPED)
@@ -102,9 +100,9 @@ def _with_cpsat(order: Part) -> Answer:
 def _solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
     cost = order.cost * _scale(order.cost)
     if matrix := order.matrix:
-        relaxed = dataclasses.replace(matrix, integer=np.zeros_like(matrix.integer))
+        relaxed = dataclasses.replace(matrix, cost=list(cost), integer=matrix.integer & False)
         # A run that is stopped inside the presolved LP leaves no basis to go on from.
-        highs = load(relaxed, cost, {"presolve": "off" if order.from_root else "on"})
+        highs = load(relaxed, {"presolve": "off" if order.from_root else "on"})
         kept[order.name] = _KeptLp(highs, matrix.lower, matrix.upper, cost, not order.from_root)
     if (lp := kept.get(order.name)) is None:
         return Answer(None, complete=False, failed=True)

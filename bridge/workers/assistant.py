@@ -10,9 +10,11 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
-from preheat.bridge.solvers.part import solve_part
+from preheat.bridge.solvers.subproblem import solve_submip
 from preheat.bridge.workers import pool
 from preheat.bridge.workers.messages import Ask, Call, Failed, Reply
 from preheat.bridge.workers.process import Worker
@@ -20,6 +22,7 @@ from preheat.heuristics.mip.answer import Answer, Slices
 from preheat.instances.matrix import Matrix, Vector
 
 _POLL_SECONDS = 0.02
+_SMALL = 5_000  # nonzeros
 _GRACE_SECONDS = 2.0  # HiGHS is killed once it has taken twice its limit plus this long
 
 
@@ -113,7 +116,7 @@ class Assistant:
         If the worker fails or overruns, the answer is empty and the next request gets a new worker.
         """
         self._seed += 1
-        order = Call(_solve_part, (part, start, seconds, nodes, self._seed))
+        order = Call(_plainly, (solve_submip, part, start, seconds, nodes, self._seed))
         try:
             answer: Answer = yield from self.request(order, 2 * seconds + _GRACE_SECONDS)
         except AssistantFailed:
@@ -126,8 +129,24 @@ class Assistant:
         self._worker = None
 
 
-def _solve_part(kept: dict[str, Any], *arguments: Any) -> Answer:
-    return solve_part(*arguments)
+def call_for(
+    function: Callable[..., Any], matrix: Matrix, *arguments: object, give_up: Callable[[], bool]
+) -> Any:
+    """What `function(matrix, *arguments)` returns, or None if it fails or is given up.
+
+    A small matrix stays in this process, which saves starting a worker.
+    """
+    if len(matrix.indices) <= _SMALL:
+        # HiGHS fixes its thread count for the thread that calls it, which must not be the user's.
+        with ThreadPoolExecutor(1) as own_thread:
+            return own_thread.submit(function, matrix, *arguments).result()
+    with contextlib.closing(Assistant()) as assistant, contextlib.suppress(AssistantFailed):
+        return to_end(assistant.call(_plainly, function, replace(matrix), *arguments), give_up)
+    return None
+
+
+def _plainly(kept: dict[str, Any], function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
 
 
 _threads = threading.local()

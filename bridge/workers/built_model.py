@@ -7,10 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from preheat.bridge.solvers.interface import Outcome, Task, solve_with
-from preheat.bridge.solvers.numerics.conditioning import Doubt
-from preheat.bridge.workers.messages import Bound, Doubted, Duals, Found, Logged, Solve
-from preheat.instances.matrix import Matrix, Vector, dot
+from preheat.bridge.solvers import solver_named
+from preheat.bridge.solvers.interface import Link, Outcome, Task
+from preheat.bridge.transforms.numerics import NumericalWarning
+from preheat.bridge.workers.messages import Bound, Duals, Found, Logged, Solve, Warned
+from preheat.instances.matrix import Matrix, Vector
 
 
 @dataclass
@@ -22,13 +23,13 @@ class Line:
     offered: list[Any] = field(default_factory=list)  # the parent's latest solution, until taken
 
 
-class BuiltModel:
+class BuiltModel(Link):
     """A model that is ready to solve. It is also the `Link` of the solver that runs on it."""
 
     def __init__(self, translation: Any, lazy: bool, has_basis: bool) -> None:
         self.translation, self._lazy, self._has_basis = translation, lazy, has_basis
         self._bound = -math.inf
-        self._doubt: Doubt | None = None
+        self._warning: NumericalWarning | None = None
         self._model_in_use = threading.Lock()
         self._take_matrix()
 
@@ -46,15 +47,14 @@ class BuiltModel:
 
     def _take_matrix(self) -> None:
         self._matrix: Matrix = self.translation.matrix
-        self._cost = self._matrix.minimised_cost()
+        self._minimised = self._matrix.minimised()
         self._best = math.inf
         self._best_values: Vector | None = None
 
     def _solve(self, order: Solve) -> Outcome:
         start = order.start
         task = Task(
-            self._matrix,
-            self._cost,
+            self._minimised,
             None if start is None else self._values(start),
             order.seconds,
             order.threads,
@@ -62,13 +62,15 @@ class BuiltModel:
             order.attempt.options,
             self.translation.basis(start) if self._has_basis and start else None,
             user_options=order.user_options,
+            special=getattr(self.translation, "special", None),
             log=(lambda text: self._line.send(Logged(text))) if order.logged else None,
         )
-        return solve_with(order.attempt.solver, task, self)
+        outcome: Outcome = solver_named(order.attempt.solver).solve(task, self)
+        return outcome
 
     def solution(self, values: Vector) -> None:
         with self._model_in_use:
-            if (cost := dot(self._cost, values)) < self._best:
+            if (cost := self._minimised.cost_of(values)) < self._best:
                 self._best, self._best_values = cost, values
                 self._line.send(Found(self.translation.solution(values)))
 
@@ -80,10 +82,10 @@ class BuiltModel:
     def duals(self, values: Vector) -> None:
         self._line.send(Duals(values))
 
-    def doubt(self, doubt: Doubt | None) -> None:
-        if doubt != self._doubt:
-            self._doubt = doubt
-            self._line.send(Doubted(doubt))
+    def warn(self, warning: NumericalWarning | None) -> None:
+        if warning != self._warning:
+            self._warning = warning
+            self._line.send(Warned(warning))
 
     def incoming(self) -> Vector | None:
         if not self._line.offered:

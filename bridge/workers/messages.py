@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from preheat.bridge.problems.binding import Attempt, Formulation
 
 if TYPE_CHECKING:
-    from preheat.bridge.solvers.numerics.conditioning import Doubt
+    from preheat.bridge.transforms.numerics import NumericalWarning
     from preheat.instances.matrix import Vector
 
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class Build:
     """An order to build a model. The worker answers with Ready."""
 
-    model: Any  # an instance or, without a formulation, a Matrix
+    model: Any  # an instance or, without a formulation, a bare matrix
     formulation: Formulation | None
 
 
@@ -70,10 +70,10 @@ class Duals:
 
 
 @dataclass(frozen=True)
-class Doubted:
+class Warned:
     """Why the solver can prove nothing about this model, or None if it now can."""
 
-    doubt: "Doubt | None"
+    warning: "NumericalWarning | None"
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def warm_up(count: int, solvers: list[str], with_pyomo: bool) -> None:
 def _load(kept: dict[str, Any], solvers: list[str], with_pyomo: bool) -> None:
     for name in solvers:
         if name in SOLVERS:
-            importlib.import_module(SOLVERS[name].module)
+            importlib.import_module(SOLVERS[name].solve.module)  # type: ignore[attr-defined]
         else:
             catalogue.version_of(name)
     if with_pyomo:

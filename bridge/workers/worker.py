@@ -9,8 +9,8 @@ import threading
 import traceback
 from typing import Any
 
-from preheat.bridge.modelling.translation import Bare, translate
-from preheat.bridge.solvers.interface import UnsupportedModel
+from preheat.bridge.modelling.translation import translate
+from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.bridge.workers import channel, messages, system
 from preheat.bridge.workers.built_model import BuiltModel, Line
 
@@ -84,7 +84,7 @@ class _Worker:
 
 def _build(order: messages.Build) -> BuiltModel:
     if (formulation := order.formulation) is None:
-        return BuiltModel(Bare(order.model), lazy=False, has_basis=False)
+        return BuiltModel(order.model, lazy=False, has_basis=False)
     gc.disable()  # its passes over the growing model would double the time
     try:
         translation = translate(order.model, formulation)

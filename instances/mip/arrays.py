@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from preheat.instances.errors import InputError
-from preheat.instances.matrix import Matrix, Vector
-from preheat.instances.mip.conditions import Mask
+from preheat.instances.matrix import Mask, Matrix, Vector
 from preheat.instances.mip.distinct import distinct
 from preheat.instances.mip.instance import INFINITY, Mip, MipBuilder
 

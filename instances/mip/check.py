@@ -1,22 +1,17 @@
 """The plain checker: bounds, integrality, and the original rows and conditions."""
 
 import contextlib
-import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from preheat.instances.base import Solution
 from preheat.instances.errors import InvalidSolution
-from preheat.instances.matrix import Matrix, Vector
-from preheat.instances.mip.conditions import Conditions, Mask
+from preheat.instances.matrix import TOLERANCE, Mask, Matrix, Vector
+from preheat.instances.mip.conditions import Conditions
 from preheat.instances.mip.instance import INFINITY, Mip
-
-TOLERANCE = 1e-6
-# A row is also allowed this share of its terms that are not whole, for those carry rounding.
-ROUNDING = 1e-9
-_EXACT = 2.0**53  # whole floats below this are added and multiplied without rounding
 
 
 def check(instance: Mip, solution: Solution) -> float:
@@ -29,15 +24,15 @@ def check(instance: Mip, solution: Solution) -> float:
     ):
         for j in np.flatnonzero(broken)[:1]:
             raise InvalidSolution(f"{instance.columns[j]} is {numbers[j]}, {cause}")
-    broken, sums = _broken_rows(model, x)
+    broken, sums = model.broken_rows(x)
     for i in np.flatnonzero(broken)[:1]:
         raise InvalidSolution(f"row {instance.rows[i]} {_shortfall(model, i, sums[i])}")
     if instance.conditions:
-        _check_conditions(instance.conditions, instance.columns, x)
-    return _objective(instance, numbers, x)
+        _check_conditions(instance.conditions, model, instance.columns, x)
+    return _objective(model, numbers, x)
 
 
-def broken_conditions(conditions: Conditions, x: Vector) -> tuple[Mask, Mask, Mask]:
+def broken_conditions(conditions: Conditions, model: Matrix, x: Vector) -> tuple[Mask, Mask, Mask]:
     """Which sets, which indicators and which semi-continuous columns the values break."""
     indicators, semi, nonzero = conditions.indicators, conditions.semi, np.abs(x) > TOLERANCE
     first, last = conditions.spans(nonzero)
@@ -45,7 +40,7 @@ def broken_conditions(conditions: Conditions, x: Vector) -> tuple[Mask, Mask, Ma
     outside = np.maximum(semi.lower - x[semi.columns], x[semi.columns] - semi.upper) > TOLERANCE
     return (
         last - first >= conditions.levels,
-        switched_on & _broken_rows(indicators.rows, x)[0],
+        switched_on & _indicator_rows(conditions, model).broken_rows(x)[0],
         nonzero[semi.columns] & outside,
     )
 
@@ -64,8 +59,8 @@ def details(instance: Mip, solution: Solution | None) -> dict[str, Any]:
     return counts
 
 
-def _check_conditions(conditions: Conditions, names: list[str], x: Vector) -> None:
-    sets, indicators, gaps = map(np.flatnonzero, broken_conditions(conditions, x))
+def _check_conditions(conditions: Conditions, model: Matrix, names: list[str], x: Vector) -> None:
+    sets, indicators, gaps = map(np.flatnonzero, broken_conditions(conditions, model, x))
     for k in sets[:1]:
         name, level, columns, _ = conditions.sets[k]
         used = [names[j] for j in columns if abs(x[j]) > TOLERANCE]
@@ -73,7 +68,9 @@ def _check_conditions(conditions: Conditions, names: list[str], x: Vector) -> No
         raise InvalidSolution(cause)
     for i in indicators[:1]:
         all_ = conditions.indicators
-        shortfall = _shortfall(all_.rows, i, _broken_rows(all_.rows, x)[1][i])
+        shortfall = _shortfall(
+            all_.rows, i, _indicator_rows(conditions, model).broken_rows(x)[1][i]
+        )
         switch = f"{names[all_.switches[i]]} is {all_.triggers[i]}"
         raise InvalidSolution(f"row {all_.names[i]} {shortfall}, since {switch}")
     for k in gaps[:1]:
@@ -82,18 +79,9 @@ def _check_conditions(conditions: Conditions, names: list[str], x: Vector) -> No
         raise InvalidSolution(f"{names[j]} is {x[j]:.12g}, but must be {allowed}")
 
 
-def _broken_rows(model: Matrix, x: Vector) -> tuple[Mask, Vector]:
-    """Which rows are broken, and the sum of each."""
-    terms, rows = model.coefficients * x[model.indices], len(model.row_lower)
-    sums = np.asarray(np.bincount(model.entry_rows, terms, rows), np.float64)
-
-    def beyond(allowed: float | Vector) -> Mask:
-        return (sums < model.row_lower - allowed) | (sums > model.row_upper + allowed)
-
-    if not (broken := beyond(TOLERANCE)).any():
-        return broken, sums
-    inexact = np.bincount(model.entry_rows, np.abs(terms) * (terms != np.rint(terms)), rows)
-    return beyond(TOLERANCE + ROUNDING * inexact), sums
+def _indicator_rows(conditions: Conditions, model: Matrix) -> Matrix:
+    rows = conditions.indicators.rows
+    return replace(rows, lower=model.lower, upper=model.upper, integer=model.integer)
 
 
 def _shortfall(model: Matrix, row: int, total: float) -> str:
@@ -102,19 +90,14 @@ def _shortfall(model: Matrix, row: int, total: float) -> str:
     return f"is {total:.12g}, but must be {demand}"
 
 
-def _objective(instance: Mip, numbers: list[float], x: Vector) -> float:
+def _objective(model: Matrix, numbers: list[float], x: Vector) -> float:
     """An exact int where all the costs that count and their values are whole."""
-    model, (costs, fractions) = instance.matrix, instance.costs
-    used = np.flatnonzero((costs != 0) & (x != 0))
-    terms = costs[used] * x[used]
-    whole = (fractions[used] == 0) & (x[used] == np.rint(x[used]))
-    if np.abs(terms[whole]).sum() < _EXACT:
-        total = int(terms[whole].sum())
-    else:
-        total = sum(int(model.cost[j]) * int(numbers[j]) for j in used[whole].tolist())
-    if whole.all():
-        return model.offset + total
-    return math.fsum([model.offset + total, *terms[~whole].tolist()])
+    total = model.cost_of(x)
+    if isinstance(total, int):  # Beyond 2^53, a float has lost the last digits of a given value.
+        for j in np.flatnonzero(np.abs(x) >= 2.0**53).tolist():
+            total += int(model.cost[j]) * (int(numbers[j]) - int(x[j]))
+    objective: float = model.offset + total
+    return objective
 
 
 def _numbers(instance: Mip, solution: Solution) -> tuple[list[float], Vector]:

@@ -2,16 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.matrix import Mask, Matrix, Vector
 from preheat.instances.mip.rows import Indices as Indices
 from preheat.instances.mip.rows import take_rows
-
-Mask: TypeAlias = NDArray[np.bool_]
 
 
 class OrderedSet(NamedTuple):

@@ -44,7 +44,7 @@ class Mip:
 
     def __getstate__(self) -> dict[str, Any]:
         """A solver's process makes the look-up tables sooner than it could unpickle them."""
-        return {k: v for k, v in vars(self).items() if k not in ("column_of", "costs", "_zeros")}
+        return {k: v for k, v in vars(self).items() if k not in ("column_of", "_zeros")}
 
     @property
     def sense(self) -> str:
@@ -53,12 +53,6 @@ class Mip:
     @cached_property
     def column_of(self) -> dict[str, int]:
         return dict(zip(self.columns, itertools.count()))
-
-    @cached_property
-    def costs(self) -> tuple[Vector, Vector]:
-        """The costs as floats, and what each has after the decimal point."""
-        costs = np.array(self.matrix.cost, np.float64)
-        return costs, costs - np.trunc(costs)
 
     def in_order(self, given: Mapping[str, Any]) -> list[Any]:
         """Values by name as a list by column, with zero for those left out."""

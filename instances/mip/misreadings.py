@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from preheat.instances.mip.conditions import Conditions, Mask
+from preheat.instances.matrix import Mask
+from preheat.instances.mip.conditions import Conditions
 from preheat.instances.mip.instance import INFINITY, Mip
 from preheat.instances.mip.portable import CONSTANT, portable
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from preheat.instances.errors import InputError
 from preheat.instances.files.source import Source
-from preheat.instances.matrix import Vector
-from preheat.instances.mip.conditions import Indices, Mask
+from preheat.instances.matrix import Mask, Vector
+from preheat.instances.mip.conditions import Indices
 from preheat.instances.mip.instance import MipBuilder
 from preheat.instances.mip.mps_records import UNKNOWN, Records, Words, look_up
 from preheat.instances.mip.numbers import coefficient, is_number

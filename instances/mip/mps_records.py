@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from preheat.instances.files.source import Source
-from preheat.instances.matrix import Vector
-from preheat.instances.mip.conditions import Indices, Mask
+from preheat.instances.matrix import Mask, Vector
+from preheat.instances.mip.conditions import Indices
 from preheat.instances.mip.instance import INFINITY, as_limits
 from preheat.instances.mip.numbers import coefficient, limit
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from preheat.instances.matrix import Matrix
+from preheat.instances.matrix import Mask, Matrix
 
 Indices: TypeAlias = NDArray[np.int64]
 
@@ -23,6 +23,16 @@ def take_rows(matrix: Matrix, rows: Indices) -> Matrix:
         coefficients=matrix.coefficients[entries],
         row_lower=matrix.row_lower[rows],
         row_upper=matrix.row_upper[rows],
+    )
+
+
+def take_entries(matrix: Matrix, kept: Mask) -> Matrix:
+    """The same rows and columns with these coefficients only."""
+    return replace(
+        matrix,
+        starts=np.concatenate(([0], np.cumsum(kept)))[matrix.starts].astype(np.int32),
+        indices=matrix.indices[kept],
+        coefficients=matrix.coefficients[kept],
     )
 
 

@@ -6,8 +6,8 @@ from collections.abc import Container, Iterable, Iterator
 
 import numpy as np
 
-from preheat.instances.matrix import Matrix
-from preheat.instances.mip.conditions import Conditions, Mask
+from preheat.instances.matrix import Mask, Matrix
+from preheat.instances.mip.conditions import Conditions
 from preheat.instances.mip.instance import INFINITY, Mip
 from preheat.instances.mip.portable import portable
 from preheat.instances.mip.written_names import OBJECTIVE, written_names

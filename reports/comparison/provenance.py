@@ -9,7 +9,7 @@ from preheat.reports.study.run import Run
 # A solver's name in a paper, and its key in a result's versions where that is another.
 _TITLES = {"highs": "HiGHS", "cpsat": "OR-Tools CP-SAT", "pdhg": "preheat's PDHG"}
 _TITLES |= {name: name.upper() for name in ("glpk", "cbc", "scip", "cplex", "mosek")}
-_PACKAGES = {"highs": "highspy", "cpsat": "ortools", "pdhg": "preheat"}
+_PACKAGES = {"highs": "highspy", "cpsat": "ortools", "scip": "pyscipopt", "pdhg": "preheat"}
 
 
 def solvers_behind(runs: Iterable[Run]) -> str:
@@ -31,7 +31,7 @@ def _parts(run: Run) -> Iterator[str]:
         named = [name for name in names if name in _PACKAGES or name in versions]
         for name in [
             *named,
-            *(turn["solver"] for turn in run.result.details.get("solver_runs", ())),
+            *(turn["solver"].split()[0] for turn in run.result.details.get("solver_runs", ())),
         ]:
             yield f"{_TITLES.get(name, name)} {versions.get(_PACKAGES.get(name, name), '')}".strip()
 

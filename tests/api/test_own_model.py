@@ -72,7 +72,7 @@ def test_cpsat_takes_integers_whose_rows_bound_them():
     ("instance", "cause"),
     [
         (program([1, 1], [], integer=[True, False]), "variable x1 is continuous"),
-        (program([1, 1], [(0.5, [1 / 3, 1], 2)]), "row r0 has a coefficient"),
+        (program([1, 1], [(0.5, [1 / math.pi, 1], 2)]), "row r0 has a coefficient"),
         (program([1, math.pi], []), "objective, at x1"),
         (program([1, 1], [], (0, math.inf)), "x0 has no bounds"),
     ],

@@ -1,22 +1,21 @@
 """Right answers on linear models, however wild their numbers."""
 
+import functools
 import math
 from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import INF, Model, fault, optimum, random_model
+from ways import alone, checked_highs
 
 import preheat
 from preheat.bridge.problems import mip_attempts
-from preheat.bridge.solvers import highs
-from preheat.bridge.solvers.grid import on_grid
-from preheat.bridge.solvers.interface import MAY_ROUND, Outcome, Task, solve_with
-from preheat.bridge.solvers.numerics.tightening import tightened
-from preheat.instances.matrix import dot
+from preheat.bridge.solvers import MAY_ROUND, highs
+from preheat.bridge.solvers.interface import Outcome
+from preheat.bridge.transforms.scale import numerical_warning
 
 CASES = Path(__file__).parent.parent / "cases/linear"
 ANSWERS = {
@@ -31,30 +30,6 @@ ANSWERS = {
     "pdhg_wide_integer": -90000006,
 }
 seeds = st.integers(0, 10**6)
-
-
-class Claims:
-    def __init__(self, matrix):
-        self.matrix, self.objectives, self.bounds = matrix, [], []
-
-    def solution(self, values):
-        assert self.matrix.is_feasible(values)
-        self.objectives.append(dot(self.matrix.cost, values))
-
-    def bound(self, value):
-        self.bounds.append(self.matrix.objective_of(value))
-
-    def incoming(self):
-        return None
-
-    def stopped(self):
-        return False
-
-
-def alone(solver, matrix, options=None):
-    claims = Claims(matrix)
-    task = Task(matrix, matrix.minimised_cost(), None, 5, 1, 0, options or {})
-    return solve_with(solver, task, claims), claims
 
 
 def answer(result):
@@ -94,7 +69,9 @@ def test_an_unbounded_model_gets_no_bound():
     assert {result.bound, *(point.bound for point in result.trace)} == {None}
 
 
-@pytest.mark.parametrize("method", ["hybrid", "exact:highs", "exact:cpsat", "exact:pdhg", "lns"])
+@pytest.mark.parametrize(
+    "method", ["hybrid", "exact:highs", "exact:cpsat", "exact:scip", "exact:pdhg", "lns"]
+)
 @settings(max_examples=40)
 @given(seeds)
 def test_no_method_makes_a_false_claim(method, seed):
@@ -108,33 +85,16 @@ def test_no_method_makes_a_false_claim(method, seed):
     assert result.stop_reason == "proved" or method not in ("hybrid", "exact:highs")
 
 
-@pytest.mark.parametrize("solver", ["highs", "fractions"])
+@pytest.mark.parametrize("way", [checked_highs, functools.partial(alone, "fractions")])
 @settings(max_examples=250)
 @given(seeds)
-def test_no_solver_makes_a_false_claim_along_the_way(solver, seed):
+def test_no_solver_makes_a_false_claim_alone(way, seed):
     model = random_model(seed)
-    try:
-        outcome, claims = alone(solver, model.instance().matrix)
-    except RuntimeError:  # to fail is no false claim
-        return
-    truth, best = optimum(model), (max if model.maximise else min)(claims.objectives, default=None)
-    for bound in claims.bounds or [None]:
-        assert not fault(model, truth, outcome, best, bound)
-
-
-@settings(max_examples=150)
-@given(seeds)
-def test_tightening_keeps_the_optimum(seed):
-    model = random_model(seed)
-    given = model.instance().matrix
-    matrix = tightened(given, np.array(given.minimised_cost(), float))
-    dense = np.zeros((len(model.rows), len(model.cost)))
-    dense[matrix.entry_rows, matrix.indices] = matrix.coefficients
-    rows = zip(matrix.row_lower.tolist(), dense.tolist(), matrix.row_upper.tolist(), strict=True)
-    bounds = zip(matrix.lower.tolist(), matrix.upper.tolist(), strict=True)
-    after = optimum(Model(model.cost, list(rows), list(bounds), model.integer, model.maximise))
-    before = optimum(model)
-    assert after == (before if isinstance(before, str) else pytest.approx(before, rel=1e-6))
+    instance = model.instance()
+    status, values, bound = way(instance)
+    objective = None if values is None else instance.matrix.cost_of(values)
+    bound = None if bound is None else instance.matrix.objective_of(bound)
+    assert not fault(model, optimum(model), status, objective, bound)
 
 
 def test_the_oracle_knows_a_model_that_was_solved_on_paper():
@@ -147,12 +107,11 @@ def test_the_oracle_knows_a_model_that_was_solved_on_paper():
     assert fault(Model([5, 4], rows, [], [], True), Fraction(21), "optimal", 20, 20)
 
 
-def test_the_numbers_to_blame_are_named(without_fractions):
+def test_the_numbers_to_blame_are_named():
     rows = [(1, [1e12, -1e12, 0.003, 0.007], 1), (0, [1, -1, 1, 1], INF)]
-    model = Model([1, 1, 1, 2], rows, [(0, 9), (0, 9), (0, 999), (0, 999)], [True] * 4)
-    result = preheat.solve(model.instance(), "highs", 60, start={"values": {"x2": 331, "x3": 1}})
-    assert (result.status, result.bound) == ("feasible", None)
-    assert "row r0 has the coefficients 1e+12 on x0 and 0.003 on x2" in result.details["notes"][-1]
+    model = Model([1, 1, 1, 2], rows, [(0, 9), (0, 9), (0, 999), (0, 999)], [True] * 4).instance()
+    text = numerical_warning(model.matrix).describe(model.matrix, model.columns, model.rows)
+    assert "row r0 has the coefficients 1e+12 on x0 and 0.003 on x2" in text
 
 
 def test_tiny_costs_do_not_make_every_solution_optimal(without_fractions):
@@ -164,31 +123,29 @@ def test_tiny_costs_do_not_make_every_solution_optimal(without_fractions):
 def test_a_failure_of_highs_is_followed_by_other_settings(monkeypatch):
     load, calls = highs.load, []
 
-    def failing_at_first(matrix, cost, options):
+    def failing_at_first(matrix, options):
         calls.append(options)
         if len(calls) < 3:
             raise RuntimeError("HiGHS ended with: Solve error")
-        return load(matrix, cost, options)
+        return load(matrix, options)
 
     monkeypatch.setattr(highs, "load", failing_at_first)
-    outcome, claims = alone("highs", preheat.read("mip", CASES / "tiny.lp").matrix)
-    assert (outcome, claims.bounds[-1], calls[-1]["presolve"]) == (Outcome.OPTIMAL, 11, "off")
+    outcome, _, bound = alone("highs", preheat.read("mip", CASES / "tiny.lp"))
+    assert (outcome, bound, calls[-1]["presolve"]) == (Outcome.OPTIMAL, -11, "off")
 
 
 @settings(max_examples=40)
 @given(seeds)
-def test_cpsat_on_a_grid_gives_true_solutions_and_no_bounds(seed):
-    model = random_model(seed)
-    matrix = model.instance().matrix
-    grid, _ = on_grid(matrix, np.array(matrix.minimised_cost(), float))
-    assert not (grid.coefficients % 1).any() and np.isfinite([grid.lower, grid.upper]).all()
-    outcome, claims = alone("cpsat", matrix, {MAY_ROUND: True})
+def test_cpsat_on_a_discretised_copy_gives_true_solutions_and_no_bounds(seed):
+    instance = random_model(seed).instance()
+    outcome, _, bound = alone("cpsat", instance, **{MAY_ROUND: True})
+    matrix = instance.matrix
     if (~matrix.integer & (matrix.lower < matrix.upper)).any():
-        assert (outcome, claims.bounds) == (Outcome.STOPPED, [])
+        assert (outcome, bound) == (Outcome.STOPPED, None)
 
 
-def test_cpsat_on_a_grid_has_its_solution_completed_by_an_lp():
+def test_a_solution_of_a_discretised_copy_is_repaired_by_an_lp():
     rows = [(1, [0, 0, 3, 3], 1), (-INF, [-1, 0, 1, 0], 0), (-INF, [0, -1, 0, 1], 0)]
-    model = Model([5, 4, 1, 1], rows, [(0, 1)] * 4, [True, True, False, False])
-    _, claims = alone("cpsat", model.instance().matrix, {MAY_ROUND: True})
-    assert min(claims.objectives) == pytest.approx(4 + 1 / 3, abs=1e-9)
+    instance = Model([5, 4, 1, 1], rows, [(0, 1)] * 4, [True, True, False, False]).instance()
+    values = alone("cpsat", instance, 60, **{MAY_ROUND: True}).values
+    assert instance.matrix.cost_of(values) == pytest.approx(4 + 1 / 3, abs=1e-9)

@@ -15,11 +15,10 @@ from hypothesis import strategies as st
 
 import preheat
 from preheat.bridge.modelling.compile import compile_model
-from preheat.bridge.solvers import solver_named
-from preheat.bridge.solvers.interface import Outcome, Task
+from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.outside import catalogue, solve
 from preheat.bridge.solvers.outside.call import Answer
-from preheat.instances.matrix import Matrix, dot
+from preheat.instances.matrix import Matrix
 
 INF = math.inf
 
@@ -33,19 +32,19 @@ def each_of(*names):
 each_solver = each_of("glpk", "cbc", "cplex", "scip", "gurobi")
 
 
-class Recorder:
+class Recorder(Link):
     def __init__(self, matrix, stopped):
         self.matrix, self.costs, self.bounds, self.stopped = matrix, [], [], stopped
         self.bound = self.bounds.append
 
     def solution(self, values):
         assert self.matrix.is_feasible(values)
-        self.costs.append(dot(self.matrix.cost, values))
+        self.costs.append(self.matrix.cost_of(values))
 
 
 def run(solver, matrix, start=None, seconds=60, stopped=lambda: False):
     link = Recorder(matrix, stopped)
-    return solver_named(solver)(Task(matrix, matrix.cost, start, seconds, 1, 0, {}), link), link
+    return solve.solve(solver, Task(matrix, start, seconds), link), link
 
 
 def matrix_of(cost, rows, lower, upper, integer):
@@ -90,7 +89,7 @@ def test_unbounded_is_told_from_infeasible(solver, integer, room, expected):
 @each_solver
 def test_digits_that_a_file_cuts_off_are_restored(solver):
     outcome, link = run(solver, matrix_of([1], [(10**6, [3], 10**6)], [0], [INF], [0]))
-    assert (outcome, link.bounds) == (Outcome.OPTIMAL, [pytest.approx(10**6 / 3, rel=1e-12)])
+    assert (outcome, link.bounds[-1]) == (Outcome.OPTIMAL, pytest.approx(10**6 / 3, rel=1e-12))
 
 
 # CBC proves one point optimal and hands in another; GLPK overlooks the cost of the first variable.
@@ -169,7 +168,7 @@ def test_a_result_says_why_nothing_was_proved(solver, write):
     text = "Minimize\n obj: x + y\nSubject To\n wide: 1000000 x + y >= 2\nGeneral\n x\nEnd\n"
     result = preheat.solve(preheat.read("mip", write(text, "a.lp")), f"exact:{solver}", 60)
     assert (result.status, result.bound) == ("feasible", None)
-    assert "glpk can prove nothing here: the coefficients of row wide" in result.details["notes"][0]
+    assert "glpk can prove nothing here by itself: the coefficients" in result.details["notes"][0]
 
 
 @each_of("cbc")

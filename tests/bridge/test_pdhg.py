@@ -2,7 +2,6 @@
 
 import itertools
 import random
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import preheat
-from preheat.bridge.solvers.interface import Outcome, Task, solve_with
+from preheat.bridge.solvers import SOLVERS
+from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.pdhg import tree
 from preheat.instances.mip.instance import MipBuilder
 from preheat.models.incremental.direct import direct
@@ -19,10 +19,9 @@ from preheat.models.incremental.direct import direct
 def run(solver, matrix, start=None, threads=1):
     """The outcome, the solutions and the bounds."""
     found, bounds = [], []
-    link = SimpleNamespace(solution=found.append, bound=bounds.append, stopped=bool)
-    link.incoming = lambda: None
-    task = Task(matrix, matrix.cost, start, 600, threads, 0, {})
-    return solve_with(solver, task, link), found, bounds
+    link = Link()
+    link.solution, link.bound = found.append, bounds.append
+    return SOLVERS[solver].solve(Task(matrix, start, 600, threads), link), found, bounds
 
 
 def crowded(seed):

@@ -12,21 +12,21 @@ from hypothesis import strategies as st
 import preheat
 from preheat.bridge.modelling.compile import compile_model
 from preheat.bridge.solvers import SOLVERS
-from preheat.bridge.solvers.interface import Outcome, Task, UnsupportedModel
-from preheat.instances.matrix import dot
+from preheat.bridge.solvers.interface import Link, Outcome, Task
+from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.models import mincostsat
 
 each_solver = pytest.mark.parametrize("solver", SOLVERS)
 
 
-class Recorder:
+class Recorder(Link):
     def __init__(self, matrix, offer=None, stop_at_solution=False):
         self.matrix, self.offer, self.stop_at_solution = matrix, offer, stop_at_solution
         self.costs, self.bounds = [], []
 
     def solution(self, values):
         assert self.matrix.is_feasible(values)
-        self.costs.append(dot(self.matrix.cost, values))
+        self.costs.append(self.matrix.cost_of(values))
 
     def bound(self, value):
         self.bounds.append(value)
@@ -41,8 +41,8 @@ class Recorder:
 
 def run(solver, matrix, start=None, seconds=30, threads=1, options=None, **link_options):
     link = Recorder(matrix, **link_options)
-    task = Task(matrix, matrix.cost, start, seconds, threads, 0, options or {})
-    return SOLVERS[solver](task, link), link
+    task = Task(matrix, start, seconds, threads, 0, options or {})
+    return SOLVERS[solver].solve(task, link), link
 
 
 def integer_program(costs, rows, domain=pyo.Integers):
@@ -87,12 +87,14 @@ def test_the_warm_start_is_really_accepted(solver):
     assert not run(solver, matrix, seconds=1)[1].costs
     options = {"highs": {"presolve": "off"}, "cpsat": {"optimize_with_core": True}}.get(solver)
     _, link = run(solver, matrix, start, options=options, stop_at_solution=True)
-    assert link.costs[0] <= dot(matrix.cost, start)
+    assert link.costs[0] <= matrix.cost_of(start)
 
 
-def test_highs_takes_a_solution_mid_run():
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_a_solution_is_taken_mid_run(solver):
     matrix, start = needle_and_start()
-    assert run("highs", matrix, seconds=3, offer=start)[1].costs[0] <= dot(matrix.cost, start)
+    link = run(solver, matrix, offer=start, stop_at_solution=True)[1]
+    assert link.costs[0] <= matrix.cost_of(start)
 
 
 @each_solver

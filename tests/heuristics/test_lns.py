@@ -10,7 +10,7 @@ from programs import dense, feasible_points, holds, optimum, program, programs
 
 from preheat.bridge.problems.lns import NEIGHBOURHOODS
 from preheat.bridge.solvers import quick
-from preheat.bridge.solvers.part import solve_part
+from preheat.bridge.solvers.subproblem import solve_submip
 from preheat.bridge.workers.assistant import to_end
 from preheat.heuristics.mip import diving, local
 from preheat.heuristics.mip.anneal import run_walk, start_walk
@@ -43,7 +43,7 @@ class InProcess:
 
     def prove(self, matrix, start, limit):
         yield
-        return solve_part(matrix, start, limit.seconds, limit.steps)
+        return solve_submip(matrix, start, limit.seconds, limit.steps)
 
     def answer(self, order):
         yield
@@ -158,7 +158,7 @@ def test_a_part_holds_the_best_point_that_keeps_the_other_values(instance, solve
 
 def test_local_branching_allows_as_many_flips_as_its_radius():
     part = near(program([1, 1, -1, -1], []).matrix, np.array([1.0, 1, 0, 0]), 3)
-    assert np.dot(part.cost, solve_part(part, None, 10, None).values) == -1
+    assert np.dot(part.cost, solve_submip(part, None, 10, None).values) == -1
 
 
 def test_neighbours_are_connected_also_through_links():
@@ -218,7 +218,7 @@ def test_presolve_keeps_the_optimum_and_has_a_way_there_and_back(instance):
     reduction = Reduction(best.form)
     assume(to_end(reduction.run()))
     reduced = reduction.matrix()
-    x = reduction.restore(solve_part(reduced, None, 10, None).values)
+    x = reduction.restore(solve_submip(reduced, None, 10, None).values)
     assert best.offer(x)
     assert objective(instance, best) == pytest.approx(optimum(instance), abs=1e-4)
     for point in feasible_points(instance) if instance.matrix.integer.all() else ():

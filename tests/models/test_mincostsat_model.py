@@ -15,7 +15,6 @@ from hypothesis import example, given, settings
 import preheat
 from preheat import MinCostSat
 from preheat.bridge.modelling.compile import compile_model
-from preheat.instances.matrix import dot
 from preheat.models import mincostsat
 from preheat.models.mincostsat_matrix import Covering
 
@@ -30,7 +29,7 @@ def test_a_loaded_solution_is_a_complete_start_of_the_same_cost(instance):
         assert compiled.matrix.is_feasible(values) == (expected is not None)
         if expected is not None:
             assert pyo.value(model.cost) == expected
-            assert compiled.matrix.offset + dot(compiled.matrix.cost, values) == expected
+            assert compiled.matrix.offset + compiled.matrix.cost_of(values) == expected
             assert cost(instance, mincostsat.extract(model, instance)["true"]) == expected
 
 
@@ -57,7 +56,7 @@ def test_the_direct_matrix_is_the_pyomo_model(instance):
         values, expected = direct.values({"true": true}), cost(instance, true)
         assert direct.matrix.is_feasible(values) == (expected is not None)
         if expected is not None:
-            assert direct.matrix.offset + dot(direct.matrix.cost, values) == expected
+            assert direct.matrix.offset + direct.matrix.cost_of(values) == expected
             assert cost(instance, direct.solution(values)["true"]) == expected
 
 

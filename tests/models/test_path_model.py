@@ -10,12 +10,11 @@ from networks import SIGNED, networks, true_distances
 import preheat
 from preheat.bridge.modelling.compile import compile_model
 from preheat.bridge.solvers import highs
-from preheat.bridge.solvers.interface import Outcome, Task
-from preheat.instances.matrix import dot
+from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.models import path
 
 
-class Run:
+class Run(Link):
     """The model through HiGHS, in this process."""
 
     def __init__(self, instance, start=None, **options):
@@ -26,13 +25,11 @@ class Run:
             path.load(self.model, instance, start)
             values = self.compiled.values()
             assert self.compiled.matrix.is_feasible(values)
-            assert dot(self.compiled.matrix.cost, values) == preheat.check(instance, start)
+            assert self.compiled.matrix.cost_of(values) == preheat.check(instance, start)
             basic = set(map(id, path.basis(self.model, instance, start)))
             basis = [id(variable) in basic for variable in self.compiled.variables]
         matrix = self.compiled.matrix
-        self.outcome = highs.solve(
-            Task(matrix, matrix.cost, values, 60, 1, 0, options, basis), self
-        )
+        self.outcome = highs.solve(Task(matrix, values, 60, 1, 0, options, basis), self)
 
     def solution(self, values):
         self.compiled.set_values(values)

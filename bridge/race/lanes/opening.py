@@ -8,10 +8,12 @@ from collections.abc import Sequence
 from preheat.bridge.modelling.translation import Translation
 from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.race.lane import Lane
-from preheat.bridge.race.lanes.errand import Errand
+from preheat.bridge.race.lanes.background import BackgroundTask
 from preheat.bridge.race.run import Run
-from preheat.bridge.solvers.interface import Outcome, Task, solve_with
+from preheat.bridge.solvers import solver_named
+from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.options import options_of
+from preheat.bridge.transforms.numerics import NumericalWarning
 from preheat.bridge.workers import pool
 from preheat.instances.matrix import Vector
 
@@ -21,7 +23,7 @@ _COLD_ALONE_SECONDS, _COLD_SECONDS = 0.1, 0.3
 _MOST_OF_THE_TIME = 0.5  # the largest share of the remaining time that the opening may take
 
 
-class OpeningLane(Errand):
+class OpeningLane(BackgroundTask, Link):
     """Runs a solver for a moment in this process, and serves as that solver's `Link`.
 
     Unlike a worker, this solver cannot be killed. The run still ends on time, because the solver
@@ -30,11 +32,13 @@ class OpeningLane(Errand):
 
     patience = 0.5
 
-    def __init__(self, run: Run, translation: Translation, attempt: Attempt) -> None:
+    def __init__(
+        self, run: Run, translation: Translation, attempt: Attempt, checks_proof: bool = False
+    ) -> None:
         super().__init__(run)
-        self.activity = attempt.solver
+        self.activity, self.checks_proof = attempt.solver, checks_proof
         self._translation, self._attempt = translation, attempt
-        self._alone_until = math.inf
+        self._alone_until, self._is_suspect = math.inf, False
 
     def threads(self) -> int:
         return self.run.settings.threads if time.monotonic() < self._alone_until else 0
@@ -46,8 +50,7 @@ class OpeningLane(Errand):
         record["warm_start"] = best.objective if best else None
         most = _MOST_OF_THE_TIME * run.seconds_left
         task = Task(
-            matrix,
-            matrix.minimised_cost(),
+            matrix.minimised(),
             self._translation.values(best.solution) if best else None,
             min(most, max(attempt.opening, _COLD_SECONDS * cold)),
             1,
@@ -60,11 +63,11 @@ class OpeningLane(Errand):
         alone = min(most, max(attempt.opening, _COLD_ALONE_SECONDS * cold))
         self._alone_until = time.monotonic() + alone
         try:
-            outcome = solve_with(attempt.solver, task, self)
+            outcome = solver_named(attempt.solver).solve(task, self)
         except Exception:  # The solvers that follow have their try, and report what goes wrong.
             return ()
         if outcome == Outcome.INFEASIBLE:
-            run.board.offer_infeasibility(attempt.solver)
+            run.board.offer_infeasibility(attempt.solver, self._is_suspect)
         run.board.unbounded |= outcome == Outcome.UNBOUNDED
         if run.board.proved or run.stop.is_set():
             record |= {"ended": round(run.clock.elapsed(), 3), "outcome": outcome.value}
@@ -72,17 +75,20 @@ class OpeningLane(Errand):
         return ()
 
     def solution(self, values: Vector) -> None:
-        self.run.board.offer(self._translation.solution(values), self._attempt.solver)
+        solution = self._translation.solution(values)
+        self.run.board.offer(solution, self._attempt.solver, is_repaired=True)
 
     def bound(self, value: float) -> None:
         matrix = self._translation.matrix
-        self.run.board.offer_bound(matrix.objective_of(value), self._attempt.solver)
+        self.run.board.offer_bound(
+            matrix.objective_of(value), self._attempt.solver, self._is_suspect
+        )
+
+    def warn(self, warning: NumericalWarning | None) -> None:
+        self._is_suspect = warning is not None
 
     def duals(self, values: Vector) -> None:
         self.run.duals = values
-
-    def incoming(self) -> None:
-        return None
 
     def stopped(self) -> bool:
         return self.over.is_set()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from preheat.bridge.problems.binding import Reduction
 from preheat.bridge.race.lane import Lane
-from preheat.bridge.race.lanes.errand import Errand
+from preheat.bridge.race.lanes.background import BackgroundTask
 from preheat.bridge.race.run import Run
 from preheat.heuristics.stopping import UNLIMITED
 from preheat.instances.base import Instance
@@ -15,7 +15,7 @@ REDUCTION = "reduction"
 _SHARE, _PATIENCE = 0.75, 0.1
 
 
-class PresolveLane(Errand):
+class PresolveLane(BackgroundTask):
     """Runs a formulation's reduction, and then has solvers take what remains of the instance."""
 
     activity = REDUCTION

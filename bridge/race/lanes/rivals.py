@@ -7,7 +7,7 @@ from preheat.bridge.race.lane import Claim, Lane, State
 from preheat.bridge.race.lanes.solver import SolverLane
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import StopReason, relative_gap
-from preheat.bridge.solvers import traits_of
+from preheat.bridge.solvers import solver_named
 
 # The weight of all solvers together in the schedule. It is far above a search's, because a chance
 # of a proof is worth more than a search that no longer improves.
@@ -52,7 +52,7 @@ class Rival:
         fixed = "solver_share" in self._run.settings.given and self._run.settings.method.heuristic
         claim = dataclasses.replace(state.claim, standing=self._standing(part))
         # A solver that answers only once must not be paused when that answer is due.
-        due = self._lane.terms.is_silent and elapsed >= _ANSWERING
+        due = solver_named(self._lane.terms.attempt.solver).is_silent and elapsed >= _ANSWERING
         if due or (fixed and 1 - left <= elapsed < 1 - left + part):
             most = max(claim.least, min(claim.most, self._run.settings.threads // 2))
             claim = dataclasses.replace(claim, most=most, urgent=True)
@@ -70,7 +70,7 @@ class Rival:
         if attempt.yields_when_far and run.settings.threads > 1 and self._is_far(gap):
             return _STANDING_WHEN_FAR
         # Near a proof, a solver that could use every thread should lose few to the search.
-        could_use_all = run.settings.threads == 1 or traits_of(attempt.solver).takes_threads
+        could_use_all = run.settings.threads == 1 or solver_named(attempt.solver).takes_threads
         is_near = could_use_all and gap is not None and gap <= _NEAR
         return part * (_STANDING_WHEN_NEAR if is_near else _STANDING)
 

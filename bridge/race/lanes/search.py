@@ -155,7 +155,7 @@ class SearchLane:
 
     def _search(self, search: Search, member: _Member) -> None:
         board, rules = self._run.board, self._rules()
-        step, next_check = Step(0, None), 0.0
+        step, next_check, offered = Step(0, None), 0.0, None
         spacing = _SEARCH_PER_SLOW_CHECK if self._reserve else _SEARCH_PER_CHECK
         while True:
             cost = None if step.best is None else board.sign * step.best
@@ -169,8 +169,8 @@ class SearchLane:
                 board.unbounded = True
                 return
             due = last or not member.may_work.is_set() or time.monotonic() >= next_check
-            if due and board.beats(step.best, board.objective):
-                began = time.monotonic()
+            if due and step.best != offered and board.beats(step.best, board.objective):
+                began, offered = time.monotonic(), step.best
                 self.gains.solutions += board.offer(search.solution(), self._name)
                 next_check = began + (1 + spacing) * (time.monotonic() - began)
             if step.bound is not None:

@@ -11,7 +11,7 @@ from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.race.lane import Claim, Gains, Lane, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import StopReason
-from preheat.bridge.solvers import traits_of
+from preheat.bridge.solvers import solver_named
 from preheat.bridge.solvers.interface import Outcome
 from preheat.bridge.solvers.options import options_of
 from preheat.bridge.workers import messages, pool
@@ -33,7 +33,7 @@ class Terms:
     threads: int  # that the solver is told to use, which may be more than there are cores
     most: int  # cores that it occupies
     elastic: bool = False  # whether it can also be confined to fewer cores than `most`
-    is_silent: bool = False  # whether it neither takes nor reports anything until it ends
+    checks_proof: bool = False  # whether it is a second opinion
     deadline: float = math.inf  # on the run's clock
     longest: float = math.inf  # seconds from when the model is built
     warm_up: float = 0.0  # until then it waits for the heuristic, whose best is to start it
@@ -65,24 +65,24 @@ class SolverLane:
         self.stage: _Stage = "waiting"
         self.terms = terms
         self._run, self._handover, self._solver = run, handover, terms.attempt.solver
-        self._traits = traits_of(self._solver)
+        self._traits = solver_named(self._solver)
         self._deadline = min(terms.deadline, run.settings.time_limit)
         self._worker: Worker | None = None
         self._turn = _Turn({}, 0.0, None, 0.0)
         self._patience = _FIRST_RESTART_SECONDS
         self._next_feed = 0.0
         self._given_up_at: float | None = None
-        self._doubt: str | None = None
+        self._warning: str | None = None
 
     def state(self) -> State:
         if self.stage == "ended":
             return State(False, ending=self.ending)
         if self.stage == "built":
-            return State(True)
+            return State(True, checks_proof=self.terms.checks_proof)
         most = self.terms.most if self.stage == "solving" or not self.terms.elastic else 1
-        claim = Claim(most, 1 if self.terms.elastic else most, proves=not self.terms.is_silent)
+        claim = Claim(most, 1 if self.terms.elastic else most, proves=not self._traits.is_silent)
         activity = {"solving": self._solver, "waiting": ""}.get(self.stage, "building the model")
-        return State(True, claim, activity)
+        return State(True, claim, activity, checks_proof=self.terms.checks_proof)
 
     def advance(self, threads: int) -> Sequence[Lane]:
         if self.stage == "ended":
@@ -104,8 +104,10 @@ class SolverLane:
     def wind_down(self) -> bool:
         if not self._finish():
             return False
-        if self._doubt and not self._run.board.proved:
-            self._run.board.note(f"{self._solver} can prove nothing here: {self._doubt}")
+        if self._warning and not (self._run.board.proved or self.terms.checks_proof):
+            self._run.board.note(
+                f"{self._solver} can prove nothing here by itself: {self._warning}"
+            )
         return True
 
     def _finish(self) -> bool:
@@ -146,6 +148,7 @@ class SolverLane:
 
     def _handle(self, worker: Worker, message: object) -> None:
         board, whole = self._run.board, not self.terms.pool_start
+        is_suspect = self._warning is not None
         match message:
             case messages.Ready() if self.stage == "starting":
                 worker.send(messages.Build(*self._handover.for_worker()))
@@ -153,24 +156,26 @@ class SolverLane:
             case messages.Ready():
                 self.stage = "built"
             case messages.Found(solution):
-                gain = board.offer(self._handover.from_worker(solution), self._solver)
+                gain = board.offer(
+                    self._handover.from_worker(solution), self._solver, is_repaired=True
+                )
                 self.gains.solutions += gain
                 if gain:
                     self._turn.known = board.objective
                     self._turn.gained_at = self._run.clock.elapsed()
             case messages.Bound(value) if whole:
-                self.gains.bound += (gain := board.offer_bound(value, self._solver))
+                self.gains.bound += (gain := board.offer_bound(value, self._solver, is_suspect))
                 if gain:
                     self._turn.gained_at = self._run.clock.elapsed()
             case messages.Logged(text):
                 self._run.write_log(self._solver, text)
             case messages.Duals(values):
                 self._run.duals = values
-            case messages.Doubted(doubt):
-                self._doubt = doubt.describe(*self._handover.names()) if doubt else None
+            case messages.Warned(warning):
+                self._warning = self._handover.describe(warning) if warning else None
             case messages.Finished(outcome):
                 if outcome == Outcome.INFEASIBLE and whole:
-                    board.offer_infeasibility(self._solver)
+                    board.offer_infeasibility(self._solver, is_suspect)
                 board.unbounded |= outcome == Outcome.UNBOUNDED
                 self._after_turn(worker, Outcome(outcome))
             case messages.Failed(unsupported=True) if self.terms.attempt.spare:
@@ -184,7 +189,7 @@ class SolverLane:
 
     def _is_warm(self) -> bool:
         """Whether to start. A solver that takes better solutions later waits only for a first."""
-        has_start = self._run.board.best is not None and not self.terms.is_silent
+        has_start = self._run.board.best is not None and not self._traits.is_silent
         return has_start or self._run.clock.elapsed() >= self.terms.warm_up
 
     def _begin_turn(self, worker: Worker) -> None:

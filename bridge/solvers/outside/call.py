@@ -94,8 +94,8 @@ def _model(task: Task) -> Any:
     # Pyomo cannot pass a row without a variable to a solver.
     matrix = task.matrix
     matrix = take_rows(matrix, np.unique(matrix.entry_rows[matrix.coefficients != 0]))
-    matrix = replace(matrix, maximise=False, cost=list(map(float, task.cost)), offset=0)
-    return model_of(matrix, range(len(task.cost)), range(len(matrix.row_lower)))
+    matrix = replace(matrix, cost=matrix.costs.tolist())
+    return model_of(matrix, range(len(matrix.cost)), range(len(matrix.row_lower)))
 
 
 def _resting_values(task: Task) -> Vector:

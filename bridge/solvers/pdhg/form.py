@@ -5,12 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from preheat.bridge.solvers.interface import UnsupportedModel
+from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.instances.matrix import Matrix, Vector
 
 _LARGEST = 2**40  # sums up to here are exact in float64, with room for the rounding of duals
-# The checker accepts a side that is missed by this much, so 2.9999999999999996 allows 3.
-_TOLERANCE = 1e-6
 
 
 class Sparse(NamedTuple):
@@ -32,14 +30,9 @@ class Form:
     Row i is `rows[i] @ x + offsets[i]`; each of the later ones must be at most 0.
     """
 
-    def __init__(self, matrix: Matrix, costs: list[Any]) -> None:
-        reach = np.maximum(np.abs(matrix.lower), np.abs(matrix.upper))
-        if not (matrix.integer.all() and np.isfinite(reach).all()):
-            raise UnsupportedModel("pdhg takes only bounded integer variables")
-        if not matrix.integral_objective or (matrix.coefficients % 1).any():
-            raise UnsupportedModel("pdhg takes only whole coefficients")
-        cost = np.array(costs, np.float64)
-        lower, upper = np.ceil(matrix.lower - _TOLERANCE), np.floor(matrix.upper + _TOLERANCE)
+    def __init__(self, matrix: Matrix) -> None:
+        """The matrix must be in whole numbers, as `transforms/integers.py` gives it."""
+        cost, lower, upper, reach = matrix.costs, matrix.lower, matrix.upper, matrix.reach
         rows, offsets = _at_most_zero(matrix)
         if max(np.abs(cost) @ reach, (abs(rows) @ reach).max(initial=0)) > _LARGEST:
             raise UnsupportedModel("pdhg takes objectives and rows only up to 2^40")
@@ -90,7 +83,7 @@ def _at_most_zero(matrix: Matrix) -> tuple[Any, Vector]:
     sides = np.concatenate((matrix.row_upper[capped], -matrix.row_lower[floored]))
     stacked = sparse.vstack((rows[capped], -rows[floored]), format="csr")
     stacked.eliminate_zeros()
-    return stacked, -np.floor(sides + _TOLERANCE)
+    return stacked, -sides
 
 
 def _absolute_values(

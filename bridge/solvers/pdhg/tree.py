@@ -10,15 +10,18 @@ from concurrent.futures import ThreadPoolExecutor
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.pdhg.form import Form
 from preheat.bridge.solvers.pdhg.nodes import Explorer, Incumbent, Node, root_of
+from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.integers import in_whole_numbers
 
 _WAITING_BYTES = 1 << 28  # past this, a node's whole subtree is searched before the next is taken
 
 
 def solve(task: Task, link: Link) -> Outcome:
-    deadline = time.monotonic() + task.seconds
-    form = Form(task.matrix, task.cost)
-    if (form.lower > form.upper).any():
-        return Outcome.INFEASIBLE
+    return follow([Route((in_whole_numbers,))], _run, task, link, is_exact=True)
+
+
+def _run(task: Task, link: Link) -> Outcome:
+    deadline, form = time.monotonic() + task.seconds, Form(task.matrix)
     incumbent = Incumbent(form, link)
     if task.start is not None:
         incumbent.offer(form.project(task.start))

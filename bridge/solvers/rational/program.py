@@ -5,11 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from preheat.bridge.solvers.numerics.tightening import with_whole_bounds
 from preheat.bridge.solvers.rational.simplex import Bounds, Row
-from preheat.instances.matrix import Matrix
+from preheat.instances.matrix import NOISE, Matrix
 
-_ROUNDING = Fraction(1, 10**15)  # the relative error of a number that a program has computed
+_ROUNDING = 1e-15  # the relative error of a number that a program has computed
 _SIGNIFICANT_DIGITS = 14
 
 
@@ -30,46 +29,53 @@ class Program:
         return _common_divisor(self.cost.values()) if set(self.cost) <= set(self.integers) else None
 
 
-def program_of(matrix: Matrix, cost: list[float], lenient: bool) -> Program:
+def program_of(matrix: Matrix) -> Program:
     """Restate a model in fractions, reading each number as the decimal that it prints as.
 
-    So 0.1 + 0.2 equals 0.3. A number with 15 digits or more was probably computed, as 1 / 3 is. The
-    sides of its row are widened to allow for that rounding if the row has only integer variables,
-    or in any case if `lenient`.
+    So 0.1 + 0.2 equals 0.3. A number with 15 digits or more was probably computed, as 1 / 3 is, and
+    the limits that it takes part in are widened by its likely error.
     """
-    matrix = with_whole_bounds(matrix)
-    lower, upper = (list(map(_bound, side.tolist())) for side in (matrix.lower, matrix.upper))
-    integers, rows = matrix.integer.nonzero()[0].tolist(), []
-    for index, sides in enumerate(zip(matrix.row_lower, matrix.row_upper, strict=True)):
+    lower = [_limit(bound, -_error(bound)) for bound in matrix.lower.tolist()]
+    upper = [_limit(bound, _error(bound)) for bound in matrix.upper.tolist()]
+    rows, all_sides = [], zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
+    for index, sides in enumerate(all_sides):
         entries = slice(matrix.starts[index], matrix.starts[index + 1])
         columns, rates = matrix.indices[entries].tolist(), matrix.coefficients[entries].tolist()
         row = {j: _decimal(rate) for j, rate in zip(columns, rates, strict=True) if rate}
-        low, high = (_bound(float(side)) for side in sides)
-        whole = bool(row) and bool(matrix.integer[columns].all())
-        computed = [abs(x) for x in (*rates, *map(float, sides)) if _is_computed(x)]
-        play = min(_ROUNDING * Fraction(sum(computed)), Fraction(1, 10**7)) * (whole or lenient)
-        low, high = (None if low is None else low - play), (None if high is None else high + play)
-        if whole:
+        error = max(map(_error, sides))
+        if computed := [abs(rate) for rate in rates if _is_computed(rate)]:
+            terms = (rate * matrix.reach[j] for j, rate in zip(columns, rates, strict=True) if rate)
+            sizes = [abs(size) for size in (*terms, *sides, *computed) if math.isfinite(size)]
+            error += NOISE * matrix.row_scales[index] + _ROUNDING * sum(sizes)
+        error = min(error, matrix.allowance[index] / 2)
+        low, high = _limit(sides[0], -error), _limit(sides[1], error)
+        if row and matrix.integer_rows[index]:
             step = _common_divisor(row.values())
             low = None if low is None else math.ceil(low / step) * step
             high = None if high is None else math.floor(high / step) * step
         rows.append(row)
         lower.append(low)
         upper.append(high)
-    costs = {j: _decimal(c) for j, c in enumerate(cost) if c}
-    return Program(rows, costs, lower, upper, integers, len(cost))
+    costs = {j: _decimal(c) for j, c in enumerate(matrix.cost) if c}
+    integers = matrix.integer.nonzero()[0].tolist()
+    return Program(rows, costs, lower, upper, integers, len(matrix.cost))
+
+
+def _error(limit: float) -> float:
+    return _ROUNDING * abs(limit) + NOISE * min(1, abs(limit)) if _is_computed(limit) else 0.0
 
 
 def _decimal(number: float) -> Fraction:
     return Fraction(int(number)) if number == int(number) else Fraction(repr(float(number)))
 
 
-def _bound(number: float) -> Fraction | None:
-    return None if math.isinf(number) else _decimal(number)
+def _limit(number: float, shift: float) -> Fraction | None:
+    # A shift of two digits keeps the fractions short.
+    return None if math.isinf(number) else _decimal(number) + Fraction(f"{shift:.1e}")
 
 
 def _is_computed(number: float) -> bool:
-    return not number.is_integer() and float(f"{number:.{_SIGNIFICANT_DIGITS}g}") != number
+    return number % 1 > 0 and float(f"{number:.{_SIGNIFICANT_DIGITS}g}") != number
 
 
 def _common_divisor(numbers: Iterable[Fraction]) -> Fraction:

@@ -10,41 +10,30 @@ from fractions import Fraction
 
 import numpy as np
 
-from preheat.bridge.solvers.interface import Link, Outcome, Task, UnsupportedModel
+from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.rational.program import Program, program_of
 from preheat.bridge.solvers.rational.simplex import Bounds, Interrupted, Tableau
-from preheat.instances.matrix import dot
+from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.outwards import round_outwards
+from preheat.bridge.transforms.rewriting import UnsupportedModel
 
 MOST_CELLS = 250_000  # rows times columns
 _DIVE = 50  # nodes that a dive may take before the node with the best bound has its turn
 
 
 def solve(task: Task, link: Link) -> Outcome:
-    matrix, deadline = task.matrix, time.monotonic() + task.seconds
-    if len(task.cost) * (len(matrix.row_lower) + 1) > MOST_CELLS:
+    if len(task.matrix.cost) * (len(task.matrix.row_lower) + 1) > MOST_CELLS:
         raise UnsupportedModel("the model is too large for exact fractions")
-    if matrix.has_impossible_limit:
-        return Outcome.INFEASIBLE
+    return follow([Route((round_outwards,))], _run, task, link, is_exact=True)
 
-    def stop() -> bool:
-        return link.stopped() or time.monotonic() >= deadline
 
-    program = program_of(matrix, task.cost, lenient=False)
-    tree = _Tree(program, stop)
+def _run(task: Task, link: Link) -> Outcome:
+    deadline = time.monotonic() + task.seconds
+    tree = _Tree(program_of(task.matrix), lambda: link.stopped() or time.monotonic() >= deadline)
     outcome = tree.search()
-    lenient = program_of(matrix, task.cost, lenient=True) if outcome == Outcome.INFEASIBLE else None
-    if lenient and lenient != program:
-        outcome = (tree := _Tree(lenient, stop)).search()
-    if outcome == Outcome.UNBOUNDED or tree.endless:
-        return outcome
-    floor = tree.floor
     if tree.best is not None:
-        values = np.array(list(map(float, tree.best)))
-        if matrix.is_feasible(values):
-            link.solution(values)
-        if outcome == Outcome.OPTIMAL and matrix.integral_objective:
-            floor = Fraction(dot(task.cost, values))
-    if floor is not None:
+        link.solution(np.array(list(map(float, tree.best))))
+    if (floor := tree.floor) is not None:
         link.bound(int(floor) if floor.denominator == 1 else float(floor))
     return outcome
 
@@ -53,7 +42,6 @@ class _Tree:
     def __init__(self, program: Program, stop: Callable[[], bool]) -> None:
         self.best: list[Fraction] | None = None
         self.floor: Fraction | None = None  # no solution costs less
-        self.endless = False  # whether the relaxation is unbounded
         self._program, self._stop, self._step = program, stop, program.cost_step
         self._tableau = Tableau(program.rows, program.cost, program.columns, stop)
         self._ceiling: Fraction | None = None
@@ -72,8 +60,8 @@ class _Tree:
             return Outcome.INFEASIBLE
         if not self._tableau.minimise():
             # With rational numbers, the model is then unbounded if it has any solution at all.
-            self.endless = True
-            found = _Tree(replace(program, cost={}), self._stop).search()
+            costless = _Tree(replace(program, cost={}), self._stop)
+            found, self.best = costless.search(), costless.best
             return Outcome.UNBOUNDED if found == Outcome.OPTIMAL else found
         self._waiting.append((self._bound(), next(self._order), program.lower, program.upper))
         while self._waiting and not self._is_beaten(self._waiting[0][0]):

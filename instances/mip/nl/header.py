@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from preheat.instances.errors import InputError
-from preheat.instances.mip.conditions import Mask
+from preheat.instances.matrix import Mask
 
 LINES = 10
 # The form, some options, and a second line that holds only counts.

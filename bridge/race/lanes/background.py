@@ -8,7 +8,7 @@ from preheat.bridge.race.lane import Claim, Gains, Lane, State
 from preheat.bridge.race.run import Run
 
 
-class Errand:
+class BackgroundTask:
     """The base class of lanes that run one function, `work`, on a background thread.
 
     The work cannot be paused, so its claim is urgent until it is done. A subclass must define
@@ -17,6 +17,8 @@ class Errand:
 
     activity = ""
     needed = True  # whether the run has to go on for its sake
+    checks_proof = False
+    repeats = False  # whether it works again each time that it is due
     patience = 0.0  # how many seconds the end of the run waits for it
 
     def __init__(self, run: Run) -> None:
@@ -43,7 +45,13 @@ class Errand:
     def state(self) -> State:
         at_work = self._thread is not None and not self._collected
         claim = Claim(self.threads(), urgent=True) if at_work or self._may_begin() else Claim()
-        return State(self.needed and not self._collected, claim, self.activity * at_work)
+        busy = at_work or self._may_begin() or not (self._collected or self.repeats)
+        return State(
+            self.needed and busy,
+            claim,
+            self.activity * at_work,
+            checks_proof=busy and self.checks_proof,
+        )
 
     def advance(self, threads: int) -> Sequence[Lane]:
         if self._may_begin():
@@ -51,7 +59,9 @@ class Errand:
             self._thread.start()
         if self._collected or not self._done:
             return ()
-        self._collected = True
+        self._collected = not self.repeats
+        if self.repeats:
+            self._thread, self._done = None, False
         self.run.news.set()
         if self._error:
             raise self._error
@@ -75,7 +85,7 @@ class Errand:
         self.run.news.set()
 
 
-class CheapBound(Errand):
+class CheapBound(BackgroundTask):
     """Computes the problem's `cheap_bound`, once `is_due` says the search has made a step."""
 
     needed = False

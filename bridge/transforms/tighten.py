@@ -7,49 +7,47 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from preheat.instances.matrix import Matrix, Vector
+from preheat.bridge.transforms.numerics import is_well_conditioned
+from preheat.bridge.transforms.rewriting import Rewriting
+from preheat.instances.matrix import TOLERANCE, Mask, Matrix, Vector, is_whole
+from preheat.instances.mip.rows import take_entries
 
 _ROUNDS = 8
 _ROUNDING = 1e-15  # of a sum, relative to its terms
 _WORTHWHILE = 16  # a coefficient is changed only if it shrinks by this factor
+_LEAST_BIG_M = 1e4  # in allowances of its row, so that no coefficient shrinks to the size of noise
 
 
-def tightened(matrix: Matrix, cost: Vector, ceiling: float = np.inf) -> Matrix:
-    """Return the model with narrower bounds and smaller big-M coefficients.
+def tighten(matrix: Matrix, start: Vector | None = None) -> Rewriting | None:
+    """Narrow the bounds and shrink the big Ms of a model that is ill conditioned."""
+    if is_well_conditioned(matrix):
+        return None
+    return Rewriting(tightened(matrix, start), row_factors=None)
 
-    `cost` is minimised, and solutions that cost more than `ceiling` may be cut off.
-    """
-    matrix = with_whole_bounds(matrix)
+
+def tightened(matrix: Matrix, start: Vector | None = None) -> Matrix:
+    """The integers must have whole bounds. Points that cost more than `start` may be cut off."""
     for _ in range(_ROUNDS):
         before = matrix
         matrix = _narrowed(matrix, *implied_bounds(matrix))
-        if np.isfinite(ceiling):
-            matrix = _narrowed(matrix, *implied_bounds(_cost_row(matrix, cost, ceiling)))
-        matrix = _with_sufficient_bounds(matrix, cost)
+        if start is not None:
+            matrix = _narrowed(matrix, *implied_bounds(_cost_row(matrix, matrix.cost_of(start))))
+        matrix = _with_sufficient_bounds(matrix)
         if (matrix.lower == before.lower).all() and (matrix.upper == before.upper).all():
             break
-    return _with_smaller_coefficients(_without_idle_sides(_without_fixed_terms(matrix)))
-
-
-def with_whole_bounds(matrix: Matrix) -> Matrix:
-    lower = np.where(matrix.integer, -floor(-matrix.lower), matrix.lower)
-    upper = np.where(matrix.integer, floor(matrix.upper), matrix.upper)
-    return replace(matrix, lower=lower, upper=upper)
-
-
-def floor(numbers: Vector) -> Vector:
-    """Round down, but take 2.9999999999999996 for the 3 that it was meant to be."""
-    play = np.minimum(1e-9 + 1e-15 * np.abs(numbers), 0.01)
-    return np.asarray(np.floor(numbers + play))
+    return _with_smaller_coefficients(_without_idle_sides(remove_fixed_terms(matrix).matrix))
 
 
 def implied_bounds(matrix: Matrix) -> tuple[Vector, Vector]:
-    """The bounds that each row sets by itself, given the bounds of its other variables."""
+    """The bounds that each row sets by itself, given the bounds of its other variables.
+
+    They hold for every point that misses a row only by its allowance, where noise can cause that.
+    """
+    noise = matrix.allowance * matrix.fractional_rows
     lower, upper = np.full(len(matrix.lower), -np.inf), np.full(len(matrix.lower), np.inf)
     for rates, sides in _as_upper_limits(matrix):
-        limits = _room(matrix, rates, sides, least=True) / rates
+        limits = _room(matrix, rates, sides + noise, least=True) / rates
         np.minimum.at(upper, matrix.indices[rates > 0], limits[rates > 0])
         np.maximum.at(lower, matrix.indices[rates < 0], limits[rates < 0])
     return lower, upper
@@ -92,7 +90,7 @@ def _narrowed(matrix: Matrix, lower: Vector, upper: Vector) -> Matrix:
     )
 
 
-def _outwards(upper: Vector, lower: Vector, integer: NDArray[np.bool_]) -> Vector:
+def _outwards(upper: Vector, lower: Vector, integer: Mask) -> Vector:
     """Round upper bounds: down for an integer, and up to a round number for a continuous one.
 
     A continuous bound that only just agrees with the row that implies it can make a solver see a
@@ -101,22 +99,22 @@ def _outwards(upper: Vector, lower: Vector, integer: NDArray[np.bool_]) -> Vecto
     fraction, exponent = np.frexp(upper)
     round_number = np.ldexp(np.ceil(fraction * 32 + 0.01 * np.abs(np.sign(upper))) / 32, exponent)
     loosened = np.where(upper <= lower, upper, round_number)
-    return np.where(integer, floor(upper), loosened)
+    return np.where(integer, np.floor(upper + TOLERANCE + _ROUNDING * np.abs(upper)), loosened)
 
 
-def _cost_row(matrix: Matrix, cost: Vector, ceiling: float) -> Matrix:
-    columns = np.flatnonzero(cost).astype(np.int32)
+def _cost_row(matrix: Matrix, ceiling: float) -> Matrix:
+    columns = np.flatnonzero(matrix.costs).astype(np.int32)
     return replace(
         matrix,
         starts=np.array([0, len(columns)], np.int32),
         indices=columns,
-        coefficients=cost[columns],
+        coefficients=matrix.costs[columns],
         row_lower=np.array([-np.inf]),
         row_upper=np.array([ceiling + 1e-6 * abs(ceiling)]),
     )
 
 
-def _with_sufficient_bounds(matrix: Matrix, cost: Vector) -> Matrix:
+def _with_sufficient_bounds(matrix: Matrix) -> Matrix:
     """Bound each variable at the value that satisfies all its rows, unless going on pays."""
     for direction in (1, -1):
         enough = direction * (matrix.lower if direction > 0 else matrix.upper)
@@ -125,26 +123,24 @@ def _with_sufficient_bounds(matrix: Matrix, cost: Vector) -> Matrix:
             needed = _room(matrix, rates, sides, least=False) / (direction * rates)
             np.maximum.at(enough, matrix.indices[helps], needed[helps])
         enough = np.where(matrix.integer, np.ceil(enough), enough)
-        enough[(direction * cost < 0) | np.isneginf(enough)] = np.inf
+        enough[(direction * matrix.costs < 0) | np.isneginf(enough)] = np.inf
         bounds = (matrix.lower, enough) if direction > 0 else (-enough, matrix.upper)
         matrix = _narrowed(matrix, *bounds)
     return matrix
 
 
-def _without_fixed_terms(matrix: Matrix) -> Matrix:
-    """Move the terms of fixed variables into the rows' sides, widened by the rounding error."""
+def remove_fixed_terms(matrix: Matrix, start: Vector | None = None) -> Rewriting:
+    """Move the terms of fixed variables into the rows' sides, widened by the rounding error.
+
+    A row that is left empty is made free if the checker accepts it.
+    """
     fixed = (matrix.lower == matrix.upper)[matrix.indices]
     terms = np.where(fixed, matrix.lower[matrix.indices], 0) * matrix.coefficients
-    sums = np.bincount(matrix.entry_rows, terms, len(matrix.row_lower))
-    error = _rounding_error(matrix, terms)
-    return replace(
-        matrix,
-        starts=np.concatenate(([0], np.cumsum(~fixed)))[matrix.starts].astype(np.int32),
-        indices=matrix.indices[~fixed],
-        coefficients=matrix.coefficients[~fixed],
-        row_lower=matrix.row_lower - sums - error,
-        row_upper=matrix.row_upper - sums + error,
-    )
+    sums, error = matrix.row_sums(terms), _rounding_error(matrix, terms)
+    excess = np.maximum(matrix.row_lower - sums, sums - matrix.row_upper)
+    error[(matrix.row_sums(~fixed) == 0) & (excess <= matrix.allowance + error)] = np.inf
+    lower, upper = matrix.row_lower - sums - error, matrix.row_upper - sums + error
+    return Rewriting(replace(take_entries(matrix, ~fixed), row_lower=lower, row_upper=upper))
 
 
 def _without_idle_sides(matrix: Matrix) -> Matrix:
@@ -159,9 +155,8 @@ def _without_idle_sides(matrix: Matrix) -> Matrix:
 
 def _rounding_error(matrix: Matrix, terms: Vector) -> Vector:
     """Estimate the error in each row's sum of `terms`: 0 if they are whole and not too large."""
-    rows, count = matrix.entry_rows, len(matrix.row_lower)
-    sizes = np.bincount(rows, np.abs(terms), count)
-    inexact = (np.bincount(rows, terms != np.round(terms), count) > 0) | (sizes >= 2.0**53)
+    sizes = matrix.row_sums(np.abs(terms))
+    inexact = (matrix.row_sums(~is_whole(terms)) > 0) | (sizes >= 2.0**53)
     return np.where(inexact, _ROUNDING * sizes * np.sqrt(np.diff(matrix.starts)), 0)
 
 
@@ -181,6 +176,7 @@ def _with_smaller_coefficients(matrix: Matrix) -> Matrix:
     error = 8 * _ROUNDING * np.bincount(rows, np.abs(rates * worst), count)
     excess = np.bincount(rows, rates * worst, count) - sides + error
     usable = (is_upper | is_lower) & np.isfinite(excess) & (excess > 0)
+    excess = np.maximum(excess, _LEAST_BIG_M * matrix.allowance)
     size = np.exp2(np.ceil(np.log2(np.where(usable, excess, 1))))[rows]
     shrinks = usable[rows] & matrix.integer[columns] & (np.abs(rates) > _WORTHWHILE * size)
     if not shrinks.any():

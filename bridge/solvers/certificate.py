@@ -10,16 +10,15 @@ _NOISE = 1e-13  # of a reduced cost, relative to the terms that it is the sum of
 _RAY_NOISE = 1e-11  # likewise, of a row's sum along a ray
 
 
-def reduced_costs(matrix: Matrix, cost: Vector, duals: Vector) -> tuple[Vector, Vector]:
+def reduced_costs(matrix: Matrix, duals: Vector) -> tuple[Vector, Vector]:
     """Each column's reduced cost, and the total size of the terms that make it up."""
-    terms = matrix.coefficients * duals[matrix.entry_rows]
+    cost, terms = matrix.costs, matrix.coefficients * duals[matrix.entry_rows]
     reduced = cost - np.bincount(matrix.indices, terms, len(cost))
     return reduced, np.abs(cost) + np.bincount(matrix.indices, np.abs(terms), len(cost))
 
 
 def duality_gap(
     matrix: Matrix,
-    cost: Vector,
     values: Vector,
     duals: Vector,
     noise: float = _NOISE,
@@ -30,11 +29,9 @@ def duality_gap(
     A reduced cost is taken for zero if it is at most `noise` times its terms' size plus `floor`.
     """
     duals = np.where(np.isinf(np.where(duals > 0, matrix.row_lower, matrix.row_upper)), 0, duals)
-    reduced, sizes = reduced_costs(matrix, cost, duals)
+    reduced, sizes = reduced_costs(matrix, duals)
     reduced[np.abs(reduced) <= noise * (sizes + floor)] = 0
-    terms = matrix.coefficients * values[matrix.indices]
-    activity = np.bincount(matrix.entry_rows, terms, len(duals)).astype(np.float64)
-    on_rows = _unused(duals, activity, matrix.row_lower, matrix.row_upper)
+    on_rows = _unused(duals, matrix.activities(values), matrix.row_lower, matrix.row_upper)
     return on_rows + _unused(reduced, values, matrix.lower, matrix.upper)
 
 
@@ -56,7 +53,7 @@ def directions(matrix: Matrix) -> Matrix:
     )
 
 
-def is_ray(cone: Matrix, cost: Vector, step: Vector) -> bool:
+def is_ray(cone: Matrix, step: Vector) -> bool:
     """Whether this step of `directions` lowers the cost, and its rows hold but for rounding."""
     for negligible in (0, _NOISE):
         step = np.clip(np.where(np.abs(step) > negligible, step, 0), cone.lower, cone.upper)
@@ -64,5 +61,5 @@ def is_ray(cone: Matrix, cost: Vector, step: Vector) -> bool:
         sums = np.bincount(cone.entry_rows, terms, rows)
         play = _RAY_NOISE * np.bincount(cone.entry_rows, np.abs(terms), rows)
         if ((sums >= cone.row_lower - play) & (sums <= cone.row_upper + play)).all():
-            return bool(cost @ step < -_RAY_NOISE * (np.abs(cost) @ np.abs(step)))
+            return bool(cone.costs @ step < -_RAY_NOISE * (np.abs(cone.costs) @ np.abs(step)))
     return False

@@ -8,7 +8,7 @@ from typing import Any
 
 from preheat.bridge.problems.binding import Proposer
 from preheat.bridge.race.lane import Lane
-from preheat.bridge.race.lanes.errand import Errand
+from preheat.bridge.race.lanes.background import BackgroundTask
 from preheat.bridge.race.run import Run
 from preheat.instances.errors import InvalidSolution
 
@@ -16,7 +16,7 @@ _COMPLETION_SECONDS = 2.0  # the limit for completing one partial proposal
 _BURST_SECONDS = 0.01  # the lane sleeps once it has worked for this long
 
 
-class GuestLane(Errand):
+class UserHeuristicLane(BackgroundTask):
     """Calls the user's heuristic over and over, and offers its proposals to the scoreboard.
 
     The lane claims no thread, since Python code runs on one core at most, shared with the loop.

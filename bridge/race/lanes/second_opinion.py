@@ -1,0 +1,66 @@
+"""The lane that has an independent solver check a proof before it ends the run."""
+
+from collections.abc import Callable, Sequence
+
+from preheat.bridge.race.lane import Gains, Lane, State
+from preheat.bridge.race.run import Run
+from preheat.bridge.result import Status
+from preheat.bridge.solvers import AS_WRITTEN, SOLVERS, WITHOUT_PRESOLVE, solver_named
+
+_LEAST_SECONDS = 0.25
+_ON_REQUEST = (*(name for name in SOLVERS if name != "pdhg"), WITHOUT_PRESOLVE)
+
+
+class SecondOpinion:
+    """Waits for a proof that needs checking, and then sends solvers into the race to check it.
+
+    Infeasibility always needs it, and so does a floating-point proof on an ill-conditioned model.
+    Those get about as long again as the run has taken. With `confirm`, or after a numerical
+    warning, a proof gets all the time that is left. It falls only to a checked solution, and the
+    solver that found that then goes on.
+    """
+
+    def __init__(self, run: Run, lanes_for: Callable[[Sequence[str], float], Sequence[Lane]]):
+        """`lanes_for` takes the names of solvers, and the most seconds that they may have."""
+        self.gains = Gains()
+        self._run, self._lanes_for = run, lanes_for
+        self._checked: tuple[Status, float | None] | None = None  # the proof that was last sent out
+        self._interrupted: Sequence[str] = ()
+
+    def state(self) -> State:
+        is_refuted = bool(self._interrupted) and not self._run.board.claimants
+        is_due = bool(self._solvers_to_ask())
+        return State(busy=is_refuted or is_due, checks_proof=is_due)
+
+    def advance(self, threads: int) -> Sequence[Lane]:
+        run, endless = self._run, float("inf")
+        if solvers := self._solvers_to_ask():
+            self._checked = run.board.status, run.board.objective
+            if run.settings.params["confirm"] or not run.board.proved:
+                return self._lanes_for(solvers, endless)
+            self._interrupted = solvers
+            return self._lanes_for(solvers, max(_LEAST_SECONDS, run.clock.elapsed()))
+        if self._interrupted and not run.board.claimants:
+            solvers, self._interrupted = self._interrupted, ()
+            return self._lanes_for(solvers, endless)
+        return ()
+
+    def wind_down(self) -> bool:
+        board = self._run.board
+        if board.claimants and not board.is_confirmed and (self._checked or self._solvers_to_ask()):
+            board.note(f"no second solver confirmed the proof by {board.claimants[0]} in time")
+        return True
+
+    def _solvers_to_ask(self) -> Sequence[str]:
+        run, board = self._run, self._run.board
+        claimants = board.claimants
+        if not claimants or board.is_confirmed or self._checked == (board.status, board.objective):
+            return ()
+        if run.settings.params["confirm"]:
+            return [name for name in _ON_REQUEST if name not in claimants]
+        if board.status == Status.INFEASIBLE:
+            return [name for name in (WITHOUT_PRESOLVE, AS_WRITTEN) if name not in claimants][:1]
+        is_frail = run.is_ill_conditioned or not board.proved
+        if is_frail and not any(solver_named(name).is_exact for name in claimants):
+            return [name for name in (AS_WRITTEN, WITHOUT_PRESOLVE) if name not in claimants][:1]
+        return ()

@@ -1,0 +1,149 @@
+"""SCIP, for any linear model. It takes ordered sets and indicators without a big M."""
+
+import functools
+import math
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyscipopt as scip
+
+from preheat.bridge.solvers.interface import Link, Outcome, Task, watching
+from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.outwards import round_outwards
+from preheat.bridge.transforms.scale import numerical_warning, scale_costs
+from preheat.bridge.transforms.tighten import tighten
+from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.mip.conditions import Conditions
+
+_EVENTS, _TIMING = scip.SCIP_EVENTTYPE, scip.SCIP_HEURTIMING
+_INFINITY = 1e20
+# Its tolerance is relative, so in a row of large numbers it admits more than the checker does.
+_STRICT = {"numerics/feastol": 1e-9}
+_OUTCOMES = {
+    "optimal": Outcome.OPTIMAL,
+    "infeasible": Outcome.INFEASIBLE,
+    "unbounded": Outcome.UNBOUNDED,
+    "inforunbd": Outcome.UNBOUNDED,  # which counts only once there is a solution
+}
+
+
+def solve(task: Task, link: Link) -> Outcome:
+    if special := task.special:
+        # Tightening would not know what the special constraints ask of a variable.
+        transforms: Any = (special.undo, round_outwards, scale_costs)
+        run = functools.partial(_run, conditions=special.conditions)
+    else:
+        transforms, run = (round_outwards, tighten, scale_costs), functools.partial(_run)
+    return follow([Route(transforms), Route(transforms, _STRICT)], run, task, link)
+
+
+def _run(task: Task, link: Link, conditions: Conditions | None = None) -> Outcome:
+    deadline, matrix = time.monotonic() + task.seconds, task.matrix
+    model, variables = _model(matrix)
+    if conditions:
+        link.warn(numerical_warning(matrix))
+        _add_special_constraints(model, variables, conditions)
+    if task.start is not None:
+        model.addSol(_point(model, variables, task.start))
+    _connect(model, variables, link, task.attended)
+    seconds = min(max(0.0, deadline - time.monotonic()), _INFINITY)
+    limits = {"limits/time": seconds, "randomization/randomseedshift": task.seed % 2**31}
+    model.setParams({"misc/catchctrlc": False, **limits, **task.options})
+    with tempfile.TemporaryDirectory() as folder, watching(link, model.interruptSolve):
+        if task.log:
+            model.setLogfile(str(log := Path(folder, "scip.log")))
+        try:
+            model.optimizeNogil()
+        except Exception as error:  # it has no class of its own for its errors
+            raise RuntimeError(error) from None
+        if task.log:
+            model.setLogfile(None)
+            task.log(log.read_text(errors="replace"))
+    outcome = _OUTCOMES.get(model.getStatus(), Outcome.STOPPED)
+    if model.getNSols():
+        link.solution(_best_values(model, variables))
+    if outcome in (Outcome.OPTIMAL, Outcome.STOPPED):
+        _report_bound(model, link)
+    return outcome
+
+
+def _model(matrix: Matrix) -> tuple[Any, list[Any]]:
+    model = scip.Model()
+    model.hideOutput()
+    is_binary = (matrix.lower >= 0) & (matrix.upper <= 1)
+    kinds = np.where(matrix.integer, np.where(is_binary, "B", "I"), "C").tolist()
+    lower, upper = (
+        np.clip(x, -_INFINITY, _INFINITY).tolist() for x in (matrix.lower, matrix.upper)
+    )
+    columns = zip(kinds, lower, upper, matrix.costs.tolist(), strict=True)
+    variables = [model.addVar("", *column) for column in columns]
+    for row, total in enumerate(_sums(matrix, variables)):
+        sides = [
+            x if math.isfinite(x) else None for x in (matrix.row_lower[row], matrix.row_upper[row])
+        ]
+        if sides != [None, None]:
+            model.addCons(scip.ExprCons(total, *sides))
+    return model, variables
+
+
+def _sums(matrix: Matrix, variables: list[Any]) -> list[Any]:
+    """Each row as an expression, made from its terms, which is far quicker than adding them."""
+    terms = [scip.scip.Term(variable) for variable in variables]
+    entries = [terms[j] for j in matrix.indices.tolist()]
+    rates, starts = matrix.coefficients.tolist(), matrix.starts.tolist()
+    spans = map(slice, starts, starts[1:])
+    return [scip.Expr(dict(zip(entries[span], rates[span], strict=True))) for span in spans]
+
+
+def _add_special_constraints(model: Any, variables: list[Any], conditions: Conditions) -> None:
+    for _, level, columns, _ in conditions.sets:
+        add = model.addConsSOS1 if level == 1 else model.addConsSOS2
+        add([variables[j] for j in columns], list(range(len(columns))))
+    indicators = conditions.indicators
+    for i, total in enumerate(_sums(rows := indicators.rows, variables)):
+        switch, is_on = variables[indicators.switches[i]], bool(indicators.triggers[i])
+        for sign, side in ((1, rows.row_upper[i]), (-1, -rows.row_lower[i])):
+            if side < math.inf:
+                row = scip.ExprCons(sign * total, None, max(side, -_INFINITY / 10))
+                model.addConsIndicator(row, switch, activeone=is_on)
+
+
+def _connect(model: Any, variables: list[Any], link: Link, is_attended: bool) -> None:
+    def on_event(model: Any, event: Any) -> None:
+        if event.getType() == _EVENTS.BESTSOLFOUND:
+            link.solution(_best_values(model, variables))
+        else:
+            _report_bound(model, link)
+
+    class Feeder(scip.Heur):  # type: ignore[misc]
+        def heurexec(self, *_: object) -> dict[str, Any]:
+            values = link.incoming()
+            taken = values is not None and model.trySol(_point(model, variables, values), False)
+            return {"result": scip.SCIP_RESULT.FOUNDSOL if taken else scip.SCIP_RESULT.DIDNOTRUN}
+
+    if is_attended:
+        model.attachEventHandlerCallback(
+            on_event, [_EVENTS.BESTSOLFOUND, _EVENTS.DUALBOUNDIMPROVED]
+        )
+        timing = _TIMING.BEFORENODE | _TIMING.DURINGLPLOOP
+        model.includeHeur(Feeder(), "race", "solutions from elsewhere", "Y", timingmask=timing)
+
+
+def _point(model: Any, variables: list[Any], values: Vector) -> Any:
+    point = model.createOrigSol()
+    for j in np.flatnonzero(values).tolist():
+        model.setSolVal(point, variables[j], values[j])
+    return point
+
+
+def _best_values(model: Any, variables: list[Any]) -> Vector:
+    best = model.getBestSol()
+    return np.array([best[variable] for variable in variables])
+
+
+def _report_bound(model: Any, link: Link) -> None:
+    if abs(bound := model.getDualbound()) < _INFINITY:
+        link.bound(bound)

@@ -1,0 +1,87 @@
+"""Ways to solve a minimised model. Solvers also run alone, since a race hides their faults."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+import preheat
+from preheat.bridge.solvers import (
+    FRACTIONS,
+    solver_named,
+)
+from preheat.bridge.solvers.highs_model import load
+from preheat.bridge.solvers.interface import Link, Task
+from preheat.bridge.solvers.subproblem import solve_submip
+from preheat.bridge.transforms.rewriting import UnsupportedModel
+
+SECONDS = 1
+
+
+class Answer(NamedTuple):
+    status: str
+    values: object
+    bound: object
+
+
+class Recorder(Link):
+    def __init__(self, matrix):
+        self.matrix, self.values, self.costs, self.bounds = matrix, None, [], []
+
+    def solution(self, values):
+        assert self.matrix.is_feasible(values)
+        self.values = values
+        self.costs.append(self.matrix.cost_of(values))
+
+    def bound(self, value):
+        self.bounds.append(value)
+
+
+def alone(solver, instance, seconds=SECONDS, most_variables=500, **options):
+    """Return None if the solver does not take the model."""
+    link = Recorder(matrix := instance.matrix.minimised())
+    if len(matrix.cost) > most_variables:
+        return None
+    try:
+        outcome = solver_named(solver).solve(Task(matrix, None, seconds, options=options), link)
+    except UnsupportedModel:
+        return None
+    except RuntimeError:  # to fail is no false claim
+        outcome = "failed"
+    return Answer(outcome, link.values, max(link.bounds, default=None))
+
+
+def by_method(method, instance):
+    result = preheat.solve(instance, method, SECONDS)
+    values = result.solution and instance.values(result.solution)
+    return Answer(result.status, values, result.bound)
+
+
+def checked_highs(instance):
+    """HiGHS with its transforms and its own second opinions, but with no other solver's help."""
+    try:
+        answer = solve_submip(instance.matrix, None, SECONDS)
+    except RuntimeError:
+        return Answer("failed", None, None)
+    proof = "infeasible" if answer.values is None else "optimal"
+    status = "unbounded" if answer.unbounded else proof if answer.complete else "stopped"
+    return Answer(status, answer.values, None)
+
+
+def plain_highs(instance):
+    highs = load(instance.matrix, {"time_limit": float(SECONDS), "mip_abs_gap": 0.0})
+    highs.run()
+    status = highs.modelStatusToString(highs.getModelStatus()).lower()
+    if status != "optimal":
+        return Answer(status, None, None)
+    return Answer(status, instance.matrix.rounded(np.array(highs.getSolution().col_value)), None)
+
+
+WAYS = {
+    "hybrid": functools.partial(by_method, "hybrid"),
+    "highs": checked_highs,
+    "cpsat": functools.partial(alone, "cpsat"),
+    "scip": functools.partial(by_method, "exact:scip"),
+    FRACTIONS: functools.partial(alone, FRACTIONS, seconds=0.1, most_variables=16),
+    "plain HiGHS": plain_highs,
+}
