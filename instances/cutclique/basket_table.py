@@ -4,7 +4,7 @@ import itertools
 import re
 from dataclasses import replace
 
-from preheat.instances.files.cells import NO_NAMES, code_of
+from preheat.instances.files.cells import MISSING, NO_NAMES, code_of
 from preheat.instances.files.dates import is_date
 from preheat.instances.files.headers import filled_width, is_made_up
 from preheat.instances.files.numerals import numeral
@@ -182,6 +182,13 @@ def sample(table: Table, column: int) -> list[str]:
     """The column's first cells, but for gaps."""
     cells = (row[column] for row in table.rows[:SAMPLE_ROWS] if column < len(row))
     return [cell for cell in cells if cell not in NO_NAMES]
+
+
+def holds_ids(table: Table, column: int) -> bool:
+    """Whether nearly every row has a value of its own. Quantities repeat, or have a 0."""
+    cells = [cell for cell in sample(table, column) if cell not in MISSING]
+    is_full = 5 * len(cells) >= 4 * min(len(table.rows), SAMPLE_ROWS)
+    return is_full and len(set(cells)) == len(cells) > 3 and not (column and "0" in cells[1:])
 
 
 def repeats(table: Table, column: int) -> bool:

@@ -12,6 +12,7 @@ from typing import TypeAlias
 
 from preheat.instances.cutclique import basket_table as tables
 from preheat.instances.cutclique.basket_table import matching, repeats, sample
+from preheat.instances.cutclique.marks import refuse_marks_as_items
 from preheat.instances.cutclique.one_hot import is_bought, is_one_hot, one_hot_baskets
 from preheat.instances.errors import InputError, unknown_name
 from preheat.instances.files.cells import MISSING, NO_NAMES, code_of
@@ -85,6 +86,8 @@ def find_baskets(records: list[Record], path: str | None, given: Layout) -> Bask
         columns = None if given.layout == "wide" else _long_columns(table, given)
     else:
         table = tables.without_header(records, path)
+        if not given.layout and given.header is None:
+            refuse_marks_as_items(table)
         columns = None if given.layout == "wide" else _untitled_long_columns(table, given)
     baskets, line = _long(table, *columns) if columns else _wide(table, given)
     if len(baskets) > 2 and all(len(basket) < 2 for basket in baskets):
@@ -118,7 +121,7 @@ def _long_columns(table: Table, given: Layout) -> tuple[list[int], int] | None:
         if is_wide and not (given.layout or "basket" in named):
             return None
         what = "which columns name the basket and the item"
-        otherwise = "--layout wide if each row is a basket"
+        otherwise = "--layout wide if each row is a basket, or --present WORD for a one-hot table"
         if not roles.guess(_long_readings(roles, keys), what, otherwise):
             raise roles.refusal(what, [dict.fromkeys(_ROLES)], otherwise)
         roles.warn_of_guesses(plain=_ROLES)

@@ -7,6 +7,7 @@ from preheat.instances.cutclique.basket_table import (
     ITEM,
     NO_ITEMS,
     columns_aside,
+    holds_ids,
     is_title,
     matching,
     named_keys,
@@ -20,7 +21,6 @@ from preheat.instances.cutclique.marks import (
     with_ticks,
     yes_and_no,
 )
-from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, code_of, truth_of
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.reading import counted
@@ -103,9 +103,7 @@ def one_hot_baskets(table: Table, present: str | None = None) -> tuple[list[list
 def _set_aside(table: Table) -> set[int]:
     """The columns that name, date or count the baskets. A shop may sell dates, though."""
     aside = set(matching(table, *NO_ITEMS))
-    if len(table.rows) > 3:
-        ids = (at for at in range(len(table.header)) if profile.never_repeats(table, at))
-        aside.update(at for at in ids if not at or all(map(is_bought, sample(table, at))))
+    aside.update(at for at in range(len(table.header)) if holds_ids(table, at))
     if _is_text(table, 0):
         aside.add(0)
     return {at for at in aside if not _is_an_item(table, at)} | set(named_keys(table))

@@ -11,6 +11,7 @@ from preheat.instances.files.reading import Hints
 from preheat.instances.files.source import Source
 from preheat.instances.files.table import SAMPLE_ROWS, Record, Table, from_header, read_table
 
+_WIDE_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
 _DELIMITERS = "\t;,|"
 _ATTRIBUTES = re.compile(r"(?m) \{('.*)?\}$")
 
@@ -59,7 +60,7 @@ def as_numbers(names: list[str]) -> list[str] | list[int]:
     """Where all names are whole numbers, the answer gives them as numbers."""
     numbers = {}
     for name in set(names):
-        if not is_plain_integer(code := name if name.isdigit() else code_of(name)):
+        if not is_plain_integer(code := code_of(name.translate(_WIDE_DIGITS))):
             return names
         numbers[name] = int(code)
     return list(map(numbers.__getitem__, names))

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, code_of, truth_of
+from preheat.instances.files.matrices import NO_DISTANCE
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.roles import Assignment, Roles
 from preheat.instances.files.table import SAMPLE_ROWS, Table
@@ -66,12 +67,13 @@ def _has_header(table: Table) -> bool:
     names = {header[side[0]] for side in titled} if all(titled) else set(header[:2])
     recurs = any(not names.isdisjoint(row) for row in table.rows)
     if recurs:
-        return len(header) > 2 and not MISSING.issuperset(above_numbers)
+        slips = {cell for cell in above_numbers if cell in NO_DISTANCE or re.search(" [0-9]", cell)}
+        return len(header) > 2 and not slips.issuperset(above_numbers)
     if above_numbers or all(titled):
         return True
     stems = {_stem(cell) for row in sample for cell in row}
     twins = (a for a, b in itertools.combinations(header[:_MOST_COMPARED], 2) if _are_twins(a, b))
-    return bool(sample) and any(len(_stem(a)) > 2 and _stem(a) not in stems for a in twins)
+    return any(len(_stem(a)) > 2 and _stem(a) not in stems for a in twins)
 
 
 def _titled(header: Sequence[str], names: Iterable[str]) -> list[int]:
@@ -125,7 +127,7 @@ def _likely_pairs(table: Table, usable: list[int], given: set[int]) -> Iterator[
     if table.has_header:
         yield twins
         yield cells.sharing([at for at in codes if at not in ids]) + _if_two(words)
-        yield cells.sharing(codes)
+        yield cells.sharing([at for at in codes if plain_title(table.header[at]) != "id"])
         yield _if_two(names)
     else:
         # Programs write the ends first, or straight after the edge's number.

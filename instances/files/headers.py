@@ -42,7 +42,9 @@ def _groups_titles(sample: Sequence[Record], width: int) -> bool:
         return False
     first, second, third = (row[:width] for _, row in sample[:3])
     is_sparse = "" in first[1:] and 2 * sum(map(bool, first)) <= width + 1
-    return is_sparse and all(second) and not any(map(numeral, second)) and any(map(numeral, third))
+    return (
+        is_sparse and all(second[1:]) and not any(map(numeral, second)) and any(map(numeral, third))
+    )
 
 
 def holds_units(row: Row, below: Row) -> bool:
@@ -68,7 +70,12 @@ def is_second_header(first: Row, second: Row, below: Sequence[Row], hints: Hints
     """
     second, cells = second[: len(first)], {cell for row in below for cell in row}
     words = {at: cell for at, cell in enumerate(second) if cell not in MISSING}
-    if len(below) < 2 or len(words) < 2 or any(numeral(c) or c in cells for c in words.values()):
+    if len(below) < 2 or len(words) < 2 or any(map(numeral, words.values())):
+        return False
+    new = tuple(cell for cell in words.values() if cell not in cells)
+    if familiarity(new, hints)[0] > familiarity(first, hints)[0]:
+        return True  # it has a column that the user asked for
+    if len(new) < len(words):
         return False
     above_numbers = above_categories = 0
     for at in words:

@@ -1,16 +1,18 @@
 """Tables with a row and a column for each place, and the distances between them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, code_of
 from preheat.instances.files.numerals import numeral
-from preheat.instances.files.table import SAMPLE_ROWS, Row, Table
+from preheat.instances.files.table import Row, Table
 from preheat.instances.files.titles import plain_title, words_of
 
+_SAMPLE = 20
 NO_DISTANCE = MISSING | {"x", "X", "inf", "Inf", "INF", "Infinity", "\u221e"}
 
 
@@ -70,17 +72,22 @@ def matrix_as_edges(table: Table) -> tuple[Table, list[str]] | None:
 def _square(table: Table) -> tuple[Table, list[str], list[int]] | None:
     """The matrix's rows, the places' names, and the column of each."""
     width, hints = len(table.header), table.hints
-    if width < 3 or not width - 2 <= len(table.rows) <= width:
+    if width < 3 or len(table.rows) > width:
         return None
     if hints and {"from", "to"} & set(hints.named_columns):
         return None
-    if table.has_header and not numeral(table.header[0]) and _are_distances(table, 1):
-        label, columns = matrix_columns(table, [0])
-        if label is not None and len(columns) == width - 1:
-            return table, table.cells(0), columns
+    if table.has_header:
+        words = [at for at in range(width) if not _are_distances(table, [at])]
+        labels = [at for at in dict.fromkeys([0, *words]) if not numeral(table.header[at])]
+        label, columns = matrix_columns(table, labels if width - len(words) > 1 else [])
+        if label is not None and _are_distances(table, columns):
+            for at in sorted(set(range(width)) - {label, *columns, *words}):
+                if profile.filled(table, at):
+                    raise table.error(f"the matrix has no row for {table.header[at]!r}")
+            return table, table.cells(label), columns
     if table.has_header and len(table.rows) < width:
         table = table.without_header()
-    if len(table.rows) != width or not _are_distances(table, 0):
+    if len(table.rows) != width or not _are_distances(table, range(width)):
         return None
     # Without names at its side, a matrix is known by its zeros from each place to itself.
     if any(code_of(row[at]) != "0" for at, row in enumerate(table.rows)):
@@ -91,6 +98,6 @@ def _square(table: Table) -> tuple[Table, list[str], list[int]] | None:
     return table, list(names), list(range(width))
 
 
-def _are_distances(table: Table, first_column: int) -> bool:
-    cells = [cell for row in table.rows[:SAMPLE_ROWS] for cell in row[first_column:][:SAMPLE_ROWS]]
-    return 10 * sum(cell in NO_DISTANCE or bool(numeral(cell)) for cell in cells) > 8 * len(cells)
+def _are_distances(table: Table, columns: Sequence[int]) -> bool:
+    cells = [row[at] for row in table.rows[:_SAMPLE] for at in columns[:_SAMPLE]]
+    return 2 * sum(cell in NO_DISTANCE or bool(numeral(cell)) for cell in cells) > len(cells)

@@ -1,11 +1,13 @@
 """What a column's first cells show of it, in any language."""
 
 import itertools
+import re
 
 from preheat.instances.files.cells import MISSING, code_of
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.table import SAMPLE_ROWS, Table
 
+_AMOUNT = re.compile(r"-[0-9.,]+|[0-9]*[.,][0-9.,]+")
 _SURE_COUNT = 5  # amounts do not count up so far by chance
 
 
@@ -20,9 +22,10 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 
 def holds_codes(table: Table, column: int) -> bool:
-    """Whether the cells are whole numbers with no sign or unit, which may be names."""
+    """Whether the cells are whole numbers, which may be names. A few may be words."""
     cells = filled(table, column)
-    return bool(cells) and all(code_of(cell).isdecimal() for cell in cells)
+    others = [cell for cell in cells if not code_of(cell).isdecimal()]
+    return 2 * len(others) < len(cells) and not any(map(_AMOUNT.fullmatch, others))
 
 
 def never_repeats(table: Table, column: int) -> bool:

@@ -65,13 +65,12 @@ def _read_sheet(content: Content, hints: Hints) -> tuple[str, list[str], list[Re
     pages = [page for page in sheets if page.title in ([hints.sheet] if hints.sheet else titles)]
     if len(pages) > 1:
         samples = [list(itertools.islice(_records(page), SAMPLE_ROWS)) for page in pages]
-        longest = max(map(len, samples))
-        merits = [_merit(sample, longest, hints) for sample in samples]
+        merits = [_merit(sample, samples, hints) for sample in samples]
         pages = [pages[merits.index(max(merits))]]
     return (pages[0].title, titles, list(_records(pages[0]))) if pages else ("", titles, [])
 
 
-def _merit(sample: list[Record], longest: int, hints: Hints) -> tuple[int, ...]:
+def _merit(sample: list[Record], samples: list[list[Record]], hints: Hints) -> tuple[int, ...]:
     """The sheet to read has the columns that are sought, and is no page of notes."""
     if not sample:
         return ()
@@ -80,8 +79,15 @@ def _merit(sample: list[Record], longest: int, hints: Hints) -> tuple[int, ...]:
     cells = [cell for _, row in sample for cell in row if cell]
     has_prose = any(len(cell.split()) > 2 for cell in cells) or len(sample) == 1
     is_notes = has_prose and 4 * sum(map(bool, map(numeral, cells))) < len(cells)
-    is_notes &= len(sample) < longest or max(sum(map(bool, row)) for _, row in sample) < 3
-    return named, is_usual, not is_notes, len(sample) if named and is_notes else 0
+    is_notes &= (
+        len(sample) < max(map(len, samples)) or max(sum(map(bool, row)) for _, row in sample) < 3
+    )
+    # A glossary lists another sheet's titles in its first column.
+    terms = {next(filter(None, row)) for _, row in sample}
+    headers = (other[header_index(other)][1] for other in samples if other and other is not sample)
+    is_glossary = any(len(terms.intersection(header)) > 1 for header in headers)
+    is_glossary &= not any(numeral(cell) for cell in cells)
+    return not is_glossary, named, is_usual, not is_notes
 
 
 def _records(page: Any) -> Iterator[Record]:

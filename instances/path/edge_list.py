@@ -182,7 +182,8 @@ def _titled_opposites(table: Table) -> list[tuple[int, int]]:
     return [
         (titles.index(there), at)
         for at, there in enumerate(bare)
-        if there and there != titles[at] and there in titles and _has_figures(table, at)
+        if there and there != titles[at] and there in titles
+        if _has_figures(table, titles.index(there))
     ]
 
 

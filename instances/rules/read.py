@@ -109,6 +109,7 @@ class Sheet:
             if target in as_text or self.numeric
             else merged_classes(written)
         )
+        warn_of_twins(self.table, classes.categories or ())
         if others := set(written.categories or ()) - set(classes.categories or ()):
             spelt = some_of(map(repr, sorted(others)), _MOST_NAMED)
             self.table.notes.append(f"{spelt} taken as other spellings of the classes")

@@ -30,9 +30,9 @@ _DEMANDS = (
 # A word of the title, so that `Demand_Crates`, `demanda` and `pos_x` are all recognised.
 _WORDS = {
     "variance": "variance|var",
-    "std": "std|sd|stdev|stddev|sigma|deviation|standarddeviation",
+    "std": "std|sd|stdev|stddev|sigma|(std|standard)?deviation",
     "cv": "cv",
-    "demand": r"demand\w*",
+    "demand": "demand[aes]?",
     "lat": r"lat|latit\w+|纬度",
     "lon": r"lon|lng|long|longit\w+|经度",
     "x": r"x|xcoord\w*|coordx|easting",
@@ -86,7 +86,7 @@ def _worded(table: Table, titles: list[str], role: str) -> list[int]:
 
 def _spreads(table: Table, titles: list[str], kind: str) -> list[int]:
     """A spread's title is that alone or names the demand, for other things have one too."""
-    pattern = re.compile(rf"(?:{_WORDS[kind]}|stddeviation)" if kind == "std" else _WORDS[kind])
+    pattern = re.compile(_WORDS[kind])
     bare = [re.sub("^demand|(of)?demand$", "", plain_title(title)) for title in titles]
     whole = [at for at, title in enumerate(bare) if pattern.fullmatch(title)]
     return whole or [at for at in _worded(table, titles, kind) if "demand" in titles[at].lower()]
@@ -169,4 +169,4 @@ def _oddity(table: Table, way: Assignment) -> tuple[bool, ...]:
     """For the order of suggestions: degrees have decimals, and demands come last."""
     axes = [way[axis] for axis in (_PLANE if "x" in way else _GLOBE)]
     has_decimals = all(any(value % 1 for value in _values(table, at)) for at in axes)
-    return way["demand"] < max(axes), has_decimals == ("x" in way), axes[0] > axes[1]
+    return way["demand"] < max(axes), axes[0] > axes[1], has_decimals == ("x" in way)

@@ -75,8 +75,10 @@ BACK = "source,target,length,cost,reverse_cost\na,b,9,2,-1\nb,c,9,-1,4\n"
         (BACK, {"cost": "length"}, {"ab": 9, "cb": 9}),
         (BACK, {"two_way": True}, {"ab": 2, "ba": 2, "bc": 4, "cb": 4}),
         ("p,q,hin,her\na,b,2,5\n", {"column": ["cost=hin", "reverse_cost=4"]}, {"ab": 2, "ba": 5}),
+        ("b,a,place,note\n2,0,a,hill\n0,3,b,dale\n", {}, {"ab": 2, "ba": 3}),
+        ("p,q,km\n1,\uff12,5\n2,3,6\n", {"column": "from=p,to=q"}, {"12": 5, "23": 6}),
     ],
-    ids=range(22),
+    ids=range(24),
 )
 def test_networks_by_cells_and_options(text, options, arcs, write):
     assert arcs_of(preheat.Network.read(write(text), **options)) == arcs
@@ -142,7 +144,7 @@ def test_the_user_says_which_word_is_the_yes(cli, write):
     command = ("solve", "cutclique", file, "--min-support", 2, "--method", "branch")
     status, _, error = cli(*command)
     assert status == 2 and "--present jah" in error and "--present ei" in error
-    assert "the cells say 'jah', 'ei'" in cli(*command, "--present", "ja")[2]
+    assert "the cells say 'ei', 'jah'" in cli(*command, "--present", "ja")[2]
     graph = preheat.read("cutclique", file, min_support=2, present="JAH")
     assert (set(graph.names), graph.edges) == ({"tee", "mesi", "leib"}, 1)
     assert CutClique.from_baskets(pd.read_csv(file), 1, present="ei").edges == 2
@@ -159,12 +161,35 @@ def test_the_user_says_which_word_is_the_yes(cli, write):
         ("order,item,\n1,tea,\n1,jam,ask Al\n2,tea,\n3,rye,\n", {}),
         ("V1,V2\norder,item\n1,tea\n1,jam\n2,rye\n", {}),
         ("tea,jam,rye\nkøbt,købt,\n,,købt\n", {}),
+        ("tea,jam,rye\nTea,Jam,0\n0,0,Rye\n", {}),
+        ("tea,jam,rye\nsí,si,no\nno,quizá,sí\n", {"present": "si"}),
+        ("tea,jam,rye\nsold,sold,not sold\nnot sold,not sold,sold\n", {}),
+        ("tea,jam,rye\ngreen,plum,no\nno,no,dark\n", {}),
     ],
-    ids=range(8),
+    ids=range(12),
 )
 def test_baskets_by_cells_and_options(text, options, write):
     graph = preheat.read("cutclique", write(text), min_support=1, **options)
     assert (set(graph.names), graph.edges) == ({"tea", "jam", "rye"}, 1)
+
+
+def test_marks_are_not_taken_for_items(write):
+    file = write("tea,jam,rye\noft,nie,oft\nselten,oft,oft\nnie,nie,selten\n")
+    with pytest.raises(InputError, match="add --present oft or --present nie or --present selten"):
+        preheat.read("cutclique", file, min_support=1)
+    file = write("tea,jam,rye\ntea,nej,rye\nnej,jam,rye\ntea,jam,nej\n")
+    assert preheat.read("cutclique", file, min_support=1).vertices == 3
+
+
+def test_a_matrix_that_is_cut_off_is_no_edge_list(write):
+    with pytest.raises(InputError, match="the matrix has no row for 'c'"):
+        preheat.Network.read(write(",a,b,c\na,0,2,9\nb,2,0,3\n"))
+
+
+def test_a_glossary_is_passed_over_though_it_names_the_target(cli, write):
+    rows = [["km", "y"], *([km, "far" if km > 5 else "near"] for km in range(12))]
+    book = write(workbook(terms=[["y", "result"], ["km", "length"]], trips=rows))
+    assert "a table of 12 rows" in learned(cli, book, "--target", "y")[1]
 
 
 @pytest.mark.parametrize(

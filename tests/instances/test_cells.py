@@ -9,7 +9,7 @@ import warnings
 import pytest
 from babel.dates import format_date
 from babel.numbers import format_currency, format_decimal, format_percent
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from preheat import InputError, InputWarning
@@ -58,6 +58,7 @@ def table_of(cells, delimiter=",", total=None, **hints):
 def test_numbers_are_read_back_or_else_the_option_settles_it(
     cents, step, locale, writer, gap, has_total
 ):
+    assume((locale, writer) != ("de_CH", "percent"))  # Babel 2.19 groups these digits wrongly
     values = [number * step / 100 for number in cents]
     write = WRITERS[writer]
     total = write(round(sum(values), 2), locale) if has_total and sum(cents) else None
