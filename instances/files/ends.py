@@ -64,9 +64,9 @@ def _has_header(table: Table) -> bool:
         if not numeral(title) and profile.holds_numbers(table, at)
     ]
     titled = [_titled(header, names) for names in (TAILS, HEADS)]
-    names = {header[side[0]] for side in titled} if all(titled) else set(header[:2])
-    recurs = any(not names.isdisjoint(row) for row in table.rows)
-    if recurs:
+    ends = [side[0] for side in titled] if all(titled) else range(min(2, len(header)))
+    names = {header[at] for at in ends}
+    if any(not names.isdisjoint(table.cells(at)) for at in ends):
         slips = {cell for cell in above_numbers if cell in NO_DISTANCE or re.search(" [0-9]", cell)}
         return len(header) > 2 and not slips.issuperset(above_numbers)
     if above_numbers or all(titled):

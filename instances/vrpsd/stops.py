@@ -9,6 +9,7 @@ import numpy as np
 from preheat.instances.errors import unknown_name
 from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, code_of, truth_of
+from preheat.instances.files.headers import familiarity
 from preheat.instances.files.matrices import matrix_columns, matrix_values
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.reading import Hints, counted
@@ -34,7 +35,7 @@ _DEPOT_WORDS = re.compile(
 def read_stops(table: Table, variance_factor: float, depot: str | None) -> tuple[Stops, str]:
     """The stops, and how the table was understood."""
     table, label, distances = _with_matrix(table)
-    roles = stop_roles(table, label, distances)
+    roles = stop_roles(table, label, set(distances))
     if not table.rows:
         raise table.error("the table has no stops")
     # A stop may be called anything, so the titles of the matrix take no part in what follows.
@@ -81,7 +82,8 @@ def _with_matrix(table: Table) -> tuple[Table, int | None, list[int]]:
         label, distances = matrix_columns(table, itertools.chain(labels, others))
         if distances:
             return table, label, distances
-    if not table.is_header_given and sum(map(bool, map(numeral, table.header))) > 1:
+    is_titled = table.is_header_given or any(familiarity(table.header, table.hints or Hints()))
+    if not is_titled and sum(map(bool, map(numeral, table.header))) > 1:
         table = table.without_header()
     return table, None, []
 

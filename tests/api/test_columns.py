@@ -202,6 +202,12 @@ def test_stops(file, demands, distance):
     assert instance.distances(0, 1) == pytest.approx(distance, abs=1e-3)
 
 
+def test_years_among_the_titles_leave_them_a_header(write):
+    file = write("x,y,demand,2023,2024\n0,0,0,0,0\n3,4,5,6,7\n")
+    assert preheat.read("vrpsd", file, capacity=9).demands.tolist() == [0, 5]
+    assert preheat.read("vrpsd", file, capacity=9, column="demand=2024").demands.tolist() == [0, 7]
+
+
 def test_a_missing_demand_is_no_depot():
     with pytest.raises(InputError, match=r"line 2: the demand is missing; .* --depot Bakery"):
         preheat.read("vrpsd", CASES / "stops-gap-first.csv", capacity=50)
