@@ -15,13 +15,14 @@ PICTURES = {
     "README.md": ["gap.svg"],
     "tutorial.md": ["progress.svg", "study/plots/best-and-bound.svg"],
 }
-# The examples as written, but in a hurry: of two time limits the last counts. On a busy machine a
-# second may bring no solution, and the example then gets its own limit.
+# The examples as written, but in a hurry. A solve keeps its own time limit, and ends at its first
+# solution, which meets any such target. Of two time limits the last counts.
 HURRY = """set -e
 preheat() {
-    case $1 in
-        solve | front) command preheat "$@" --time-limit 1 || command preheat "$@" ;;
-        compare) command preheat "$@" --time-limit 0.3 ;;
+    case "$1 $2" in
+        "solve cutclique") command preheat "$@" --param stop_target=-1e300 ;;
+        solve*) command preheat "$@" --param stop_target=1e300 ;;
+        compare*) command preheat "$@" --time-limit 0.3 ;;
         *) command preheat "$@" ;;
     esac
 }
