@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from pysat.solvers import MinisatGH
 
+from preheat.heuristics.bandit import Arm, ShareBandit
 from preheat.heuristics.mincostsat.oracle import Oracle, Sliced
 from preheat.heuristics.mincostsat.progress import Progress
-from preheat.heuristics.mincostsat.turns import Record, Turns
 from preheat.heuristics.primitives import Bools, Integers
 from preheat.heuristics.search import SLICE_WORK
 
@@ -46,7 +46,7 @@ class GuidedSearch:
         self._weights = progress.costs.astype(np.float64)
         self._is_target = self._weights > 0
         self._attacks = np.zeros(progress.form.columns)  # on each target so far
-        self._turns = Turns(Record(plan, claim) for plan, claim in _ROUNDS.items())
+        self._bandit = ShareBandit(Arm(plan, weight) for plan, weight in _ROUNDS.items())
 
     def run(self) -> Sliced[None]:
         progress, oracle = self._progress, self._oracle
@@ -63,11 +63,11 @@ class GuidedSearch:
         while not progress.closed:
             if progress.cost < self._cost:
                 self._current, self._cost = progress.best, progress.cost
-            turn, work, cost, gap = self._turns.next(), oracle.work, self._cost, progress.gap
-            conflicts = turn.rival.conflicts * (_PATIENCE + stalled) // _PATIENCE
-            yield from self._improve(turn.rival._replace(conflicts=conflicts))
+            arm, work, cost, gap = self._bandit.choose(), oracle.work, self._cost, progress.gap
+            conflicts = arm.method.conflicts * (_PATIENCE + stalled) // _PATIENCE
+            yield from self._improve(arm.method._replace(conflicts=conflicts))
             stalled = stalled + oracle.work - work if self._cost == cost else 0
-            self._turns.charge(turn, oracle.work - work, (cost - self._cost) / gap)
+            self._bandit.update(arm, (cost - self._cost) / gap, oracle.work - work)
 
     def _improve(self, plan: _Round) -> Sliced[None]:
         """Run one round, and move on to each solution found that costs no more than the current."""

@@ -1,7 +1,7 @@
 """Several methods as one search: they take turns, and those that narrow the gap get more."""
 
+from preheat.heuristics.bandit import Arm, ShareBandit
 from preheat.heuristics.mincostsat.progress import Method, Progress
-from preheat.heuristics.mincostsat.turns import Turns
 from preheat.heuristics.search import SLICE_WORK, Step
 from preheat.instances.base import Solution
 
@@ -9,18 +9,18 @@ from preheat.instances.base import Solution
 class Portfolio:
     """A `Search` whose methods share one best solution and one bound."""
 
-    def __init__(self, progress: Progress, turns: Turns[Method]) -> None:
-        self._progress, self.turns = progress, turns
+    def __init__(self, progress: Progress, arms: list[Arm[Method]]) -> None:
+        self._progress, self.bandit = progress, ShareBandit(arms)
 
     def step(self, iterations: int) -> Step:
         progress, done, work = self._progress, 0, 0
         while done < iterations and work < SLICE_WORK // 2 and not progress.closed:
-            turn = self.turns.next()
+            arm = self.bandit.choose()
             solved, gap = progress.best is not None, progress.gap
-            effort = turn.rival.advance(iterations - done)
+            effort = arm.method.advance(iterations - done)
             # A first solution says little about which method will improve it.
             gain = 1 - progress.gap / gap if solved else 0
-            self.turns.charge(turn, effort.work, gain)
+            self.bandit.update(arm, gain, effort.work)
             done, work = done + effort.iterations, work + effort.work
         constant = progress.form.constant
         best = None if progress.best is None else constant + progress.cost

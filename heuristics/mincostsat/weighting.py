@@ -2,9 +2,9 @@
 
 import importlib.util
 
+from preheat.heuristics.bandit import Arm
 from preheat.heuristics.mincostsat.portfolio import Portfolio
 from preheat.heuristics.mincostsat.progress import Method, Progress
-from preheat.heuristics.mincostsat.turns import Record, Turns
 from preheat.heuristics.search import Search
 from preheat.instances.mincostsat.instance import MinCostSat
 from preheat.instances.mincostsat.normal import NormalForm, normal_form
@@ -39,7 +39,7 @@ def weighting(instance: MinCostSat, seed: int, index: int = 0, sat: bool = True)
 
     progress = Progress(form)
     local = ClauseWeighting(progress, seed)
-    records: list[Record[Method]] = [Record(local)]
+    arms: list[Arm[Method]] = [Arm(local)]
     if sat and (entries := _sat_entries(form)) <= _MOST_SAT_ENTRIES:
         from preheat.heuristics.mincostsat.cores import CoreSearch
         from preheat.heuristics.mincostsat.guided import GuidedSearch
@@ -47,11 +47,13 @@ def weighting(instance: MinCostSat, seed: int, index: int = 0, sat: bool = True)
 
         # A SAT solver earns its time on hard constraints. Where nearly every clause may be
         # broken at a price, as in separation instances, the local search does better alone.
-        claim, due = (1.0, 0) if local.hard_share > 0.1 else (0.15, _HEAD_START * entries)
-        records.append(Record(SlicedMethod(GuidedSearch(progress, seed).run()), claim, due))
+        weight, delay = (1.0, 0) if local.hard_share > 0.1 else (0.15, _HEAD_START * entries)
+        arms.append(Arm(SlicedMethod(GuidedSearch(progress, seed).run()), weight, last_turn=delay))
         if index == 0:
-            records.append(Record(SlicedMethod(CoreSearch(progress).run()), 0.7 * claim, due))
-    return Portfolio(progress, Turns(records))
+            arms.append(
+                Arm(SlicedMethod(CoreSearch(progress).run()), 0.7 * weight, last_turn=delay)
+            )
+    return Portfolio(progress, arms)
 
 
 def _sat_entries(form: NormalForm) -> int:

@@ -131,7 +131,7 @@ def test_a_seeded_run_with_sat_solvers_repeats():
     first, second = (weighting(instance, 3) for _ in range(2))
     assert [first.step(10**6) for _ in range(6)] == [second.step(10**6) for _ in range(6)]
     assert first.solution() == second.solution()
-    assert all(record.work for record in first.turns.records)
+    assert all(arm.spent for arm in first.bandit.arms)
 
 
 @given(formulas() | covers())
