@@ -17,9 +17,8 @@ import localmip_py
 import numpy as np
 from common import data_folder, print_table
 
-from preheat.heuristics.mip.form import make_form
-from preheat.heuristics.mip.local import BROAD
-from preheat.heuristics.mip.tight import run_tight, start_tight
+from preheat.heuristics.mip.model import make_model
+from preheat.heuristics.mip.tight import BROAD, run_tight, start_tight
 from preheat.heuristics.primitives import random_stream
 from preheat.heuristics.search import SLICE_WORK
 from preheat.instances.files.source import open_source
@@ -33,11 +32,11 @@ SECONDS = 1.0
 
 def ours(matrix: Matrix) -> tuple[float | None, float]:
     """The objective, and the steps in a second."""
-    began, form, stream = time.process_time(), make_form(matrix), random_stream(0)
-    tight = start_tight(form, np.clip(0, form.lower, form.upper), math.inf)
+    began, model, stream = time.process_time(), make_model(matrix), random_stream(0)
+    tight = start_tight(model, np.clip(0, model.lower, model.upper), math.inf)
     first = int(tight.clock[0])
     while time.process_time() - began < SECONDS:
-        run_tight(form, tight, BROAD, SLICE_WORK // 3, stream)
+        run_tight(model, tight, BROAD, SLICE_WORK // 3, stream)
     cost, steps = float(tight.point.costs[1]), int(tight.clock[0]) - first
     found = cost < math.inf and matrix.is_feasible(tight.point.best)
     return cost + matrix.offset if found else None, steps / (time.process_time() - began)

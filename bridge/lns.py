@@ -8,14 +8,14 @@ from typing import Any
 from preheat.bridge import machine
 from preheat.bridge.late import Late
 from preheat.bridge.problems import problem_of
-from preheat.bridge.problems.lns import NEIGHBOURHOODS
 from preheat.bridge.workers.assistant import Assistant, AssistantFailed
 from preheat.bridge.workers.messages import Ask, Build
-from preheat.heuristics.mip.answer import Answer, Limit, Lp, Part, Slices
-from preheat.heuristics.mip.best import Best
+from preheat.heuristics.mip.answer import Answer, Limit, Lp, Slices, SubMip
+from preheat.heuristics.mip.incumbent import Incumbent
+from preheat.heuristics.mip.methods import named
 from preheat.heuristics.search import Budget, Step
 from preheat.instances.base import Instance, Solution
-from preheat.instances.errors import InputError, unknown_name
+from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix, Vector
 
 # Loading Numba takes longer than trying the first points, and only the worker needs the solvers.
@@ -33,7 +33,7 @@ class _Solver:
     def prove(self, matrix: Matrix, start: Vector | None, limit: Limit) -> Slices[Answer]:
         return self._assistant.solve(matrix, start, limit.seconds, limit.steps)
 
-    def answer(self, order: Part | Lp) -> Slices[Answer]:
+    def answer(self, order: SubMip | Lp) -> Slices[Answer]:
         """A solver that fails or overruns has found nothing; the next order gets a new one."""
         seconds = 2 * order.limit.seconds + _GRACE_SECONDS
         try:
@@ -47,7 +47,7 @@ class _Solver:
 
 
 class Lns:
-    """The search. One worker solves its parts, and another holds the Pyomo model if needed."""
+    """The search. One worker solves its sub-MIPs, and another holds the Pyomo model if needed."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class Lns:
     ) -> None:
         self.details: dict[str, Any] = {"neighbourhoods": {}}
         self.failure: str | None = None
-        self._names = _neighbourhoods(neighbourhoods)
+        self._names = named(neighbourhoods)
         self._problem, self._instance = problem_of(instance), instance
         self._formulation = dataclasses.replace(self._problem.formulations[formulation], lazy=None)
         size = self._formulation.size(instance)
@@ -70,7 +70,7 @@ class Lns:
         self._direct = self._formulation.direct and self._formulation.direct(instance)
         self._solver = _Solver(seed)
         self._host = None if self._direct else Assistant()
-        self._best: Best | None = None
+        self._incumbent: Incumbent | None = None
         self._waiting: Solution | None = None
         self._adopted: Solution | None = None
         # A thread keeps to itself where a run must repeat, or where it builds its own model.
@@ -86,15 +86,15 @@ class Lns:
         if self._host:
             yield from (0 for _ in self._host.request(Build(modelled, self._formulation)))
         matrix = self._translate("matrix")
-        self._best = Best(matrix, budget, self._solver)
+        self._incumbent = Incumbent(matrix, budget, self._solver)
         self._take_waiting()
-        self._best.try_corners()
+        self._incumbent.try_corners()
         yield 0
         record = self.details["neighbourhoods"]
-        for done in _SEARCH(self._best, seed, index, self._names, record, self._team):
+        for done in _SEARCH(self._incumbent, seed, index, self._names, record, self._team):
             paused_at = budget.elapsed()
             yield done
-            self._best.paused_seconds += budget.elapsed() - paused_at
+            self._incumbent.paused_seconds += budget.elapsed() - paused_at
 
     def step(self, iterations: int) -> Step:
         try:
@@ -103,7 +103,7 @@ class Lns:
         except AssistantFailed as error:
             self.failure = f"lns lost its model: {error}"
             return Step(0, None, finished=True)
-        best = self._best
+        best = self._incumbent
         if best is None or best.cost == math.inf:
             return Step(done or 0, None, proved=done is None)
         objective = (-best.cost if best.matrix.maximise else best.cost) + best.matrix.offset
@@ -113,8 +113,8 @@ class Lns:
         return Step(done or 0, objective, proved=proved, finished=done is None)
 
     def solution(self) -> Solution:
-        assert self._best
-        solution: Solution = self._translate("solution", self._best.x)
+        assert self._incumbent
+        solution: Solution = self._translate("solution", self._incumbent.x)
         self._adopted = solution
         return solution
 
@@ -131,20 +131,12 @@ class Lns:
             self._host.close()
 
     def _take_waiting(self) -> None:
-        if self._best and self._waiting is not None:
+        if self._incumbent and self._waiting is not None:
             values: Vector = self._translate("values", self._waiting)
-            self._best.offer(self._best.matrix.rounded(values))
+            self._incumbent.offer(self._incumbent.matrix.rounded(values))
             self._waiting = None
 
     def _translate(self, name: str, *arguments: object) -> Any:
         if self._host:
             return self._host.ask(name, *arguments)
         return Ask(name, arguments).of(self._direct)
-
-
-def _neighbourhoods(text: str) -> list[str]:
-    names = list(NEIGHBOURHOODS) if text == "all" else text.lower().split("+")
-    for name in names:
-        if name not in NEIGHBOURHOODS:
-            raise unknown_name("neighbourhood", name, NEIGHBOURHOODS)
-    return names

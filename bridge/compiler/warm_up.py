@@ -29,7 +29,7 @@ class _Sample(NamedTuple):
 
 
 _SITES = {"sites": 8, "customers": 20}
-_RARER_NEIGHBOURHOODS = "graph", "jump", "anneal", "gradient"
+_RARER_NEIGHBOURHOODS = "graph", "anneal", "gradient"
 # `weighting` searches a set cover with other kernels than a formula.
 _COVER = "".join(f"h {i} {i % 9 + 1} {(i + 3) % 9 + 1} 0\n2 -{i} 0\n" for i in range(1, 10))
 _LAYERS = {"vertices": 24, "edges": 48, "layers": 3}

@@ -3,11 +3,8 @@
 from preheat.bridge.late import Late
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Heuristic
+from preheat.heuristics.mip.methods import NEIGHBOURHOODS
 
-NEIGHBOURHOODS = (
-    *("tight", "restart", "jump", "anneal", "construct", "dive", "gradient", "pump", "rens"),
-    *("rins", "graph", "random", "crossover", "ruin", "branching", "whole"),
-)
 LNS = Heuristic(
     "large neighbourhood search on the model; an iteration is one neighbourhood",
     Late("preheat.bridge.lns", "Lns"),

@@ -26,7 +26,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Part:
+class SubMip:
     """A small model to minimise quickly. Its answer proves nothing about the original."""
 
     matrix: Matrix
@@ -35,6 +35,9 @@ class Part:
     solver: str
     limit: Limit
     seed: int
+
+
+Part = SubMip  # as `bridge/solvers/quick.py` calls it
 
 
 @dataclass(frozen=True)
@@ -54,4 +57,4 @@ class Solver(Protocol):
     def prove(self, matrix: Matrix, start: Vector | None, limit: Limit) -> Slices[Answer]:
         """Solve with all the care that a claim of optimality or infeasibility needs."""
 
-    def answer(self, order: Part | Lp) -> Slices[Answer]: ...
+    def answer(self, order: SubMip | Lp) -> Slices[Answer]: ...

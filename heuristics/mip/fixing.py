@@ -1,4 +1,4 @@
-"""Fix a variable, propagate, and repair by a random walk where that breaks a row.
+"""Fix a variable, propagate, and repair by a random walk where that violates a row.
 
 After Salvagnin, Roberti and Fischetti, "A fix-propagate-repair heuristic for mixed integer
 programming" (Mathematical Programming Computation, 2025).
@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from preheat.heuristics.jit import inner, kernel, signed
-from preheat.heuristics.mip.domains import (
+from preheat.heuristics.mip.model import HUGE, Model
+from preheat.heuristics.mip.propagation import (
     FREE,
     TOLERANCE,
     WORK,
@@ -21,7 +22,6 @@ from preheat.heuristics.mip.domains import (
     slacks,
     undo,
 )
-from preheat.heuristics.mip.form import FARTHEST, Form
 from preheat.heuristics.primitives import Floats, Integers, Random, any_of, below
 
 # The most steps of one repair, and the most variables that a step compares.
@@ -32,7 +32,7 @@ NEXT, DEAD_ENDS, _FAILURES = 0, 1, 2  # places in `Plan.counts`
 
 class Plan(NamedTuple):
     order: Integers  # the variables to fix
-    targets: Floats  # by column, the value wanted; NaN asks for the side that endangers fewer rows
+    targets: Floats  # by column, the value wanted; NaN asks for the side with fewer locks
     left_free: int  # it ends when no more integers than this are free; -1 for never
     persistent: bool  # whether it goes on at a variable that has no value left
     dead_ends: Integers  # those variables
@@ -45,15 +45,15 @@ def make_plan(order: Integers, targets: Floats, persistent: bool, left_free: int
 
 
 @inner
-def _safer_side(form: Form, domains: Domains, column: int) -> float:
-    """Return inf or -inf: the direction in which fewer rows can break, or else the cheaper one."""
-    against_rising, sums = 0.5 * np.sign(form.cost[column]) + 0.25, domains.sums
-    for k in range(form.column_starts[column], form.column_starts[column + 1]):
-        row, sign = form.column_rows[k], np.sign(form.column_values[k])
-        if form.row_upper[row] < (sums[row, 1] - TOLERANCE if sums[row, 3] == 0 else math.inf):
-            against_rising += sign
-        if form.row_lower[row] > (sums[row, 0] + TOLERANCE if sums[row, 2] == 0 else -math.inf):
-            against_rising -= sign
+def _side_with_fewer_locks(model: Model, domains: Domains, column: int) -> float:
+    """Return inf or -inf: the direction in which fewer rows lock it, or else the cheaper one."""
+    against_rising, activity = 0.5 * np.sign(model.cost[column]) + 0.25, domains.activity
+    for k in range(model.columns.starts[column], model.columns.starts[column + 1]):
+        row, sign = model.columns.indices[k], np.sign(model.columns.values[k])
+        least = activity[row, 0] + TOLERANCE if activity[row, 2] == 0 else -math.inf
+        most = activity[row, 1] - TOLERANCE if activity[row, 3] == 0 else math.inf
+        against_rising += sign * (model.row_upper[row] < most)
+        against_rising -= sign * (model.row_lower[row] > least)
     return -math.inf if against_rising > 0 else math.inf
 
 
@@ -61,38 +61,38 @@ def _safer_side(form: Form, domains: Domains, column: int) -> float:
 def _nearest(target: float, lower: float, upper: float) -> float:
     """The value within the bounds nearest to the target, or to 0 if that value would be huge."""
     value = min(max(target, lower), upper)
-    return value if abs(value) < FARTHEST else min(max(0.0, lower), upper)
+    return value if abs(value) < HUGE else min(max(0.0, lower), upper)
 
 
 @inner
-def _walk(form: Form, domains: Domains, stream: Random) -> None:
-    """Shift one variable's bounds so that a random broken row is mended, with little harm."""
-    row = signed(any_of(domains.broken, stream))
-    under, above = slacks(form, domains, row)
-    lacking = under if under < above else -above
-    begin, length = form.row_starts[row], form.row_starts[row + 1] - form.row_starts[row]
+def _walk(model: Model, domains: Domains, stream: Random) -> None:
+    """Shift one variable's bounds so that a random violated row is repaired, with little harm."""
+    row = signed(any_of(domains.violated, stream))
+    under, above = slacks(model, domains, row)
+    shortfall = under if under < above else -above
+    begin, length = model.rows.starts[row], model.rows.starts[row + 1] - model.rows.starts[row]
     chosen, chosen_shift, least, tried = signed(-1), 0.0, math.inf, 0
     first, noisy = below(stream, length), below(stream, signed(4)) == 0
     for offset in range(length):
         k = begin + (first + offset) % length
-        column, shift = signed(form.row_columns[k]), lacking / form.row_values[k]
-        if form.integer[column]:
+        column, shift = signed(model.rows.indices[k]), shortfall / model.rows.values[k]
+        if model.integer[column]:
             shift = np.ceil(shift - TOLERANCE) if shift > 0 else np.floor(shift + TOLERANCE)
-        if shift > 0 and form.upper[column] < math.inf:
-            shift = min(shift, form.upper[column] - domains.upper[column])
-        elif shift < 0 and form.lower[column] > -math.inf:
-            shift = max(shift, form.lower[column] - domains.lower[column])
+        if shift > 0 and model.upper[column] < math.inf:
+            shift = min(shift, model.upper[column] - domains.upper[column])
+        elif shift < 0 and model.lower[column] > -math.inf:
+            shift = max(shift, model.lower[column] - domains.lower[column])
         domains.counts[WORK] += 3
-        if not 1e-9 < abs(shift) < FARTHEST:
+        if not 1e-9 < abs(shift) < HUGE:
             continue
         harm = 0.0
-        for at in range(form.column_starts[column], form.column_starts[column + 1]):
-            under, above = slacks(form, domains, signed(form.column_rows[at]))
-            change = form.column_values[at] * shift
+        for at in range(model.columns.starts[column], model.columns.starts[column + 1]):
+            under, above = slacks(model, domains, signed(model.columns.indices[at]))
+            change = model.columns.values[at] * shift
+            domains.counts[WORK] += 2
             before, after = min(under, above, 0.0), min(under - change, above + change, 0.0)
             harm += 1.0 if after < before - TOLERANCE else 0.0
             harm -= 0.01 if after > before + TOLERANCE else 0.0
-        domains.counts[WORK] += 2 * (form.column_starts[column + 1] - form.column_starts[column])
         harm = 0.9 if noisy and harm > 0 else harm
         if domains.changed.position[column] >= 0:  # it has been moved in this repair
             harm += domains.saved[column, 2]
@@ -103,13 +103,13 @@ def _walk(form: Form, domains: Domains, stream: Random) -> None:
             break
     if chosen >= 0:
         lower, upper = domains.lower[chosen] + chosen_shift, domains.upper[chosen] + chosen_shift
-        set_bounds(form, domains, chosen, lower, upper)
+        set_bounds(model, domains, chosen, lower, upper)
 
 
 @kernel
-def run_fixing(form: Form, domains: Domains, plan: Plan, work: int, stream: Random) -> bool:
+def run_fixing(model: Model, domains: Domains, plan: Plan, work: int, stream: Random) -> bool:
     """Follow the plan for about this much work. Returns whether it has ended."""
-    counts, everything = plan.counts, len(form.row_lower)
+    counts, everything = plan.counts, len(model.row_lower)
     domains.counts[WORK] = 0
     while counts[NEXT] < len(plan.order) and domains.counts[FREE] > plan.left_free:
         if domains.counts[WORK] > work:
@@ -119,32 +119,32 @@ def run_fixing(form: Form, domains: Domains, plan: Plan, work: int, stream: Rand
         lower, upper, target = domains.lower[column], domains.upper[column], plan.targets[column]
         if lower >= upper:
             continue
-        target = _safer_side(form, domains, column) if math.isnan(target) else target
-        wanted, broken, fixed = _nearest(target, lower, upper), domains.broken.size[0], False
+        target = _side_with_fewer_locks(model, domains, column) if math.isnan(target) else target
+        wanted, violated, fixed = _nearest(target, lower, upper), domains.violated.size[0], False
         commit(domains)
         tried = math.nan
         for value in (wanted, wanted + 1, wanted - 1, lower, upper):
             fresh = math.isnan(tried) or (value != wanted and value != tried)
             if fresh and lower <= value <= upper and abs(value) < math.inf and not fixed:
-                set_bounds(form, domains, column, value, value)
-                tried, fixed = value, propagate(form, domains, broken)
+                set_bounds(model, domains, column, value, value)
+                tried, fixed = value, propagate(model, domains, violated)
                 if not fixed:
-                    undo(form, domains)
+                    undo(model, domains)
         if fixed:
             continue
         plan.dead_ends[counts[DEAD_ENDS]] = column
         counts[DEAD_ENDS] += 1
         if not plan.persistent:
             return True
-        set_bounds(form, domains, column, wanted, wanted)
+        set_bounds(model, domains, column, wanted, wanted)
         if counts[_FAILURES] < _FAILED_WALKS:
-            propagate(form, domains, broken)
+            propagate(model, domains, violated)
             commit(domains)
             for _ in range(_WALK_STEPS):
-                if domains.broken.size[0] > broken:
-                    _walk(form, domains, stream)
-            if domains.broken.size[0] > broken:
-                undo(form, domains)
+                if domains.violated.size[0] > violated:
+                    _walk(model, domains, stream)
+            if domains.violated.size[0] > violated:
+                undo(model, domains)
                 counts[_FAILURES] += 1
-        propagate(form, domains, everything)
+        propagate(model, domains, everything)
     return True

@@ -1,4 +1,4 @@
-"""The LP of the model under changing bounds and costs, exactly or roughly."""
+"""The LP relaxation under changing bounds, by the simplex method or roughly by PDHG."""
 
 import dataclasses
 from functools import cached_property
@@ -6,81 +6,78 @@ from functools import cached_property
 import numpy as np
 
 from preheat.heuristics.mip.answer import Answer, Lp, Slices
-from preheat.heuristics.mip.best import PIVOTS_A_SECOND
-from preheat.heuristics.mip.gradient import Gradient
-from preheat.heuristics.mip.incumbent import Incumbent
-from preheat.heuristics.mip.shared import Guide
+from preheat.heuristics.mip.incumbent import PIVOTS_A_SECOND, Incumbent
+from preheat.heuristics.mip.pdhg import Pdhg
+from preheat.heuristics.mip.shared import LpSolution, Shared
 from preheat.heuristics.primitives import Floats
 
-WORK_A_SECOND = 2e8  # of the gradient method
+PDHG_WORK_A_SECOND = 2e8
 _LARGEST_SIMPLEX = 1_500_000  # nonzeros
-
-
-class KeptLp:
-    """An LP that stays with the solver, so that each solve starts from the last basis."""
-
-    def __init__(self, best: Incumbent, name: str) -> None:
-        self._best, self._name, self._sent = best, name, False
-
-    def solve(
-        self, lower: Floats, upper: Floats, cost: Floats, seconds: float, from_root: bool = False
-    ) -> Slices[Answer]:
-        original = self._best.original
-        matrix = None if self._sent else dataclasses.replace(self._best.matrix, cost=[])
-        limit = original.limit(seconds, PIVOTS_A_SECOND)
-        order = Lp(self._name, matrix, lower.copy(), upper.copy(), cost, limit, from_root)
-        answer = yield from original.solver.answer(order)
-        self._sent = not answer.failed
-        return answer
+_ROOT_SECONDS, _ROOT_GROWTH = 0.35, 1.6  # the first time limit, and its factor at each further try
+_COMPLETION_SECONDS, _COMPLETION_GROWTH = 0.5, 1.5
+_PDHG_SECONDS = 0.1  # for a method that needs just any solution of the LP
 
 
 class Relaxation:
-    """Solves the LP, and keeps the best solution so far as the guide of all threads."""
+    """Solves the LP, and shares its best solution so far with all threads."""
 
-    def __init__(self, best: Incumbent) -> None:
-        self._best = best
+    def __init__(self, incumbent: Incumbent, shared: Shared) -> None:
+        self._incumbent, self._shared, self._model = incumbent, shared, shared.model
         self._root: Floats | None = None  # set once this thread's own simplex has an optimal basis
-        self.simplex, self._completion = KeptLp(best, "relaxation"), KeptLp(best, "completion")
-        self._simplex_seconds, self._completion_seconds = 0.35, 0.5
-        self._rough: tuple[Floats, Floats, float] | None = None
+        self._root_seconds, self._completion_seconds = _ROOT_SECONDS, _COMPLETION_SECONDS
+        self._pdhg_at_root: tuple[Floats, Floats, float] | None = None
+        self._sent: dict[str, bool] = {}  # which LPs the solver holds
 
     @cached_property
-    def gradient(self) -> Gradient:
-        return Gradient(self._best.form)
+    def pdhg(self) -> Pdhg:
+        return Pdhg(self._model)
+
+    def simplex(
+        self,
+        lower: Floats,
+        upper: Floats,
+        seconds: float,
+        from_root: bool,
+        name: str = "relaxation",
+    ) -> Slices[Answer]:
+        """The solver keeps an LP for each name, so that it can go on from the last basis."""
+        matrix = None if self._sent.get(name) else dataclasses.replace(self._shared.matrix, cost=[])
+        limit = self._incumbent.limit(seconds, PIVOTS_A_SECOND)
+        order = Lp(name, matrix, lower.copy(), upper.copy(), self._model.cost, limit, from_root)
+        answer = yield from self._incumbent.solver.answer(order)
+        self._sent[name] = not answer.failed
+        return answer
 
     def solve_exactly(self) -> Slices[Floats | None]:
         """Go on with the simplex method, each time for longer. Returns its solution if it ends."""
-        best, form = self._best, self._best.form
-        if self._root is None and best.entries <= _LARGEST_SIMPLEX:
-            limits = form.lower, form.upper, form.cost, self._simplex_seconds
-            answer = yield from self.simplex.solve(*limits, from_root=True)
-            self._simplex_seconds *= 1.6
+        model = self._model
+        if self._root is None and len(model.rows.values) <= _LARGEST_SIMPLEX:
+            answer = yield from self.simplex(model.lower, model.upper, self._root_seconds, True)
+            self._root_seconds *= _ROOT_GROWTH
             if answer.values is not None and answer.reduced_costs is not None:
-                self._root = best.within_bounds(answer.values)
-                best.shared.guide = Guide(self._root, answer.reduced_costs, exact=True)
+                self._root = np.clip(answer.values, model.lower, model.upper)
+                self._shared.lp = LpSolution(self._root, answer.reduced_costs, exact=True)
         return self._root
 
     def solve_roughly(self, seconds: float) -> Slices[Floats]:
-        """Go on with the gradient method from where the last call left it, whatever dives did."""
-        form, gradient = self._best.form, self.gradient
-        if self._rough:
-            gradient.x, gradient.y, gradient.balance = self._rough
-        x = yield from gradient.solve(form.lower, form.upper, form.cost, seconds * WORK_A_SECOND)
-        self._rough = gradient.x, gradient.y, gradient.balance
-        if not self._best.shared.guide.exact:
-            self._best.shared.guide = Guide(x, gradient.reduced_costs(), exact=False)
+        """Go on with PDHG from where the last call left it, whatever dives did since."""
+        model, pdhg = self._model, self.pdhg
+        if self._pdhg_at_root:
+            pdhg.x, pdhg.y, pdhg.primal_weight = self._pdhg_at_root
+        x = yield from pdhg.solve(model.lower, model.upper, seconds * PDHG_WORK_A_SECOND)
+        self._pdhg_at_root = pdhg.x, pdhg.y, pdhg.primal_weight
+        if not self._shared.lp.exact:
+            self._shared.lp = LpSolution(x, pdhg.reduced_costs(), exact=False)
         return x
 
     def any_solution(self) -> Slices[Floats]:
-        x = self._best.shared.guide.x
-        return (yield from self.solve_roughly(0.1)) if x is None else x
+        x = self._shared.lp.x
+        return (yield from self.solve_roughly(_PDHG_SECONDS)) if x is None else x
 
     def complete(self, x: Floats) -> Slices[Floats | None]:
         """The best values of the continuous variables beside these integers, if there are any."""
-        form = self._best.form
-        lower, upper = np.where(form.integer, x, form.lower), np.where(form.integer, x, form.upper)
-        answer = yield from self._completion.solve(
-            lower, upper, form.cost, self._completion_seconds
-        )
-        self._completion_seconds *= 1.0 if answer.complete else 1.5
-        return None if answer.values is None else np.where(form.integer, x, answer.values)
+        model, seconds = self._model, self._completion_seconds
+        lower, upper = np.where(model.integer, x, (model.lower, model.upper))
+        answer = yield from self.simplex(lower, upper, seconds, False, "completion")
+        self._completion_seconds *= 1.0 if answer.complete else _COMPLETION_GROWTH
+        return None if answer.values is None else np.where(model.integer, x, answer.values)

@@ -1,26 +1,31 @@
 """How large a neighbourhood is, and how long the solver may take on it."""
 
-PART_SECONDS = 0.2  # at first
+SUB_MIP_SECONDS = 0.2  # at first
+_SMALLEST = 4
+# A solved sub-MIP grows by the first factor if it took under `_QUICK` of its time, by the last if
+# it gained or took over `_SLOW`, and otherwise by the middle one.
+_GROWTH, _QUICK, _SLOW = (1.9, 1.35, 1.1), 0.15, 0.5
+# An unsolved one shrinks by the first if none was ever solved, and by the last if it gained.
+_SHRINKAGE = (2.2, 1.5, 1.2)
+_MORE_TIME = 1.15  # after one that was neither solved nor gained
 
 
 class Size:
-    """A neighbourhood's size and time limit, adapted so that the solver can just finish it."""
+    """Adapts both, so that the solver can just finish the sub-MIP."""
 
     def __init__(self, first: float) -> None:
-        self._size, self.seconds = max(4.0, first), PART_SECONDS
-        self._ever_solved = False
+        self._size, self.seconds, self._ever_solved = first, SUB_MIP_SECONDS, False
 
     def of(self, available: int) -> int:
-        self._size = min(self._size, max(4, available))
+        self._size = max(_SMALLEST, min(self._size, available))
         return min(round(self._size), available)
 
-    def learn(self, solved: bool, gained: bool, seconds: float) -> None:
+    def update(self, solved: bool, gained: bool, seconds: float) -> None:
         self._ever_solved |= solved
-        if solved and seconds < 0.15 * self.seconds:
-            self._size *= 1.9
+        if solved and seconds < _QUICK * self.seconds:
+            self._size *= _GROWTH[0]
         elif solved:
-            self._size *= 1.1 if gained or seconds > 0.5 * self.seconds else 1.35
+            self._size *= _GROWTH[2 if gained or seconds > _SLOW * self.seconds else 1]
         else:
-            shrinkage = 1.2 if gained else 1.5 if self._ever_solved else 2.2
-            self._size = max(4.0, self._size / shrinkage)
-            self.seconds *= 1.0 if gained else 1.15
+            self._size /= _SHRINKAGE[2 if gained else self._ever_solved]
+            self.seconds *= 1.0 if gained else _MORE_TIME
