@@ -9,7 +9,7 @@ from preheat.bridge.machine import available_cores
 from preheat.bridge.option_names import PREFIXED_GAPS
 from preheat.bridge.parameters import Parameter, resolve
 from preheat.bridge.problems.binding import Problem
-from preheat.bridge.race.parameters import RACE_PARAMETERS
+from preheat.bridge.race.parameters import DEFAULT_SOLVER_SHARE, RACE_PARAMETERS
 from preheat.bridge.solvers import SOLVERS, options
 from preheat.bridge.solvers.outside import catalogue
 from preheat.instances.errors import InputError, unknown_name
@@ -39,7 +39,15 @@ class Settings:
     given: frozenset[str] = frozenset()  # the parameters that the user set
     unrecorded: frozenset[str] = frozenset()  # see Parameter.recorded_by_default
 
+    @property
+    def solver_share(self) -> float | None:
+        """The share of the time that the user has fixed for the solvers beside a search."""
+        is_fixed = self.method.mode == "hybrid" and "solver_share" in self.given
+        return self.params["solver_share"] if is_fixed else None
+
     def as_json(self) -> dict[str, Any]:
+        # Giving `solver_share` changes the run even where the value is its default.
+        is_marked = self.solver_share == DEFAULT_SOLVER_SHARE
         return {
             "method": str(self.method),
             "time_limit": self.time_limit if math.isfinite(self.time_limit) else None,
@@ -47,7 +55,7 @@ class Settings:
             "threads": self.threads,
             "iterations": self.iterations,
             "params": {k: v for k, v in self.params.items() if k not in self.unrecorded},
-        }
+        } | ({"given": ["solver_share"]} if is_marked else {})
 
 
 def parse_method(problem: Problem, text: str) -> Method:

@@ -2,11 +2,12 @@
 
 from preheat.bridge.parameters import Parameter
 
+DEFAULT_SOLVER_SHARE = 0.8
 RACE_PARAMETERS = (
     Parameter(
         "solver_share",
         float,
-        0.8,
+        DEFAULT_SOLVER_SHARE,
         "hybrid: if given, the solver has half of the threads for this share of the time",
         0,
         1,

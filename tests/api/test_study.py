@@ -15,6 +15,7 @@ from studies import PICK
 
 import preheat
 from preheat.bridge.problems import PROBLEMS
+from preheat.bridge.settings import make_settings
 from preheat.reports.study.cases import collect_cases
 from preheat.reports.study.folder import load_runs
 from preheat.reports.study.published import Published
@@ -102,6 +103,12 @@ def test_a_published_table_is_matched_by_name_and_options(write, tmp_path):
     ):
         with pytest.raises(preheat.InputError, match=message):
             values(text)
+
+
+def test_a_given_solver_share_is_told_from_the_default():
+    limits = PROBLEMS["mip"], "hybrid", 1, 0, 1, None
+    default, given = (make_settings(*limits, p).as_json() for p in ({}, {"solver_share": 0.8}))
+    assert default != given and "given" not in default
 
 
 def test_every_flag_of_compare_is_a_key(write, tmp_path, monkeypatch):
