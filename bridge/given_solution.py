@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from preheat.bridge.problems import problem_of
+from preheat.bridge.problems.binding import Problem
 from preheat.bridge.result import Result, parse_json
 from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InputError, InvalidSolution
@@ -15,13 +16,16 @@ GivenSolution: TypeAlias = Result | Solution | str | os.PathLike[str]
 
 
 def checked(
-    instance: Instance, given: GivenSolution, mend: Callable[[Solution], Solution] | None = None
+    instance: Instance,
+    given: GivenSolution,
+    repair: Callable[[Solution], Solution] | None = None,
+    problem: Problem | None = None,
 ) -> tuple[Solution, float, float | None]:
     """The solution, its true objective, and the objective that came with it, if any.
 
-    `mend` is tried on a solution that the checker rejects.
+    `repair` is tried on a solution that the checker rejects.
     """
-    problem = problem_of(instance)
+    problem = problem or problem_of(instance)
     file = None
     if isinstance(given, str | os.PathLike):
         source = open_source(given)
@@ -40,9 +44,9 @@ def checked(
     try:
         return solution, problem.check(instance, solution), fields.get("objective")
     except InvalidSolution as error:
-        if mend:
+        if repair:
             with contextlib.suppress(InvalidSolution):
-                return checked(instance, mend(solution))
+                return checked(instance, repair(solution), problem=problem)
         raise InvalidSolution(error.cause, file) from None
 
 

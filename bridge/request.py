@@ -49,6 +49,7 @@ class Request:
     stop: threading.Event | None = None
     heuristic: Proposer | None = None
     log: logs.LogTarget | None = None
+    problem: Problem | None = None  # for an instance whose problem is not in the registry
 
     def solve_model(
         self, model: Any, warm: bool = True, relaxed: bool = False
@@ -95,7 +96,7 @@ class Request:
         start unless `self.start` is given. `began` is the monotonic time from which the limit
         counts, or None if it has yet to begin.
         """
-        problem, notes = problem_of(instance), []
+        problem, notes = self.problem or problem_of(instance), []
         settings = self._settings(problem)
         if not (self.heuristic is None or callable(self.heuristic)):
             raise InputError("heuristic must be a function; built-in ones are named in method")
@@ -112,7 +113,9 @@ class Request:
 
         first = None
         if self.start is not None:
-            first = checked(instance, self.start, completed if problem.complete else None)[0]
+            first = checked(instance, self.start, completed if problem.complete else None, problem)[
+                0
+            ]
         elif values:
             try:
                 first = completed({"values": values})

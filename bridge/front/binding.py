@@ -1,15 +1,14 @@
-"""The problem of one point, which is in the registry only while a front is being searched."""
+"""The problem of one point, which has no use of its own and so is not in the registry."""
 
-import contextlib
-import threading
-from collections.abc import Iterator
-
-from preheat.bridge.late import Late
-from preheat.bridge.problems import PROBLEMS, register
+from preheat.bridge.late import late_imports
 from preheat.bridge.problems.binding import Attempt, Formulation, Heuristic, Problem
 from preheat.instances.incremental.capped import Capped, check
 
-_MODELS = "preheat.models.incremental"
+with late_imports():
+    from preheat.heuristics.incremental.capped import CappedAnneal
+    from preheat.models.incremental.capped import build, load
+    from preheat.models.incremental.sizes import capped_size
+    from preheat.models.layered.literals import extract_order
 
 
 def _attempts(instance: object, solver: str | None) -> list[Attempt]:
@@ -17,7 +16,7 @@ def _attempts(instance: object, solver: str | None) -> list[Attempt]:
     return [Attempt("cpsat", {"linearization_level": 2})]
 
 
-_PROBLEM = Problem(
+PROBLEM = Problem(
     name=Capped.problem,
     summary="an incremental drawing with a limit on the crossings of each edge",
     sense="min",
@@ -25,38 +24,17 @@ _PROBLEM = Problem(
     heuristics={
         "anneal": Heuristic(
             "annealing with fines, from the neighbouring point; an iteration is one sweep",
-            Late("preheat.heuristics.incremental.capped", "CappedAnneal"),
+            CappedAnneal,
         )
     },
     formulations={
         "reduced": Formulation(
             "that of `incremental`, with a row for each edge",
-            Late(f"{_MODELS}.sizes", "capped_size"),
-            Late(f"{_MODELS}.capped", "build"),
-            Late(f"{_MODELS}.capped", "load"),
-            Late("preheat.models.layered.literals", "extract_order"),
+            capped_size,
+            build,
+            load,
+            extract_order,
         )
     },
     attempts=_attempts,
 )
-_counting = threading.Lock()
-_searches = 0
-
-
-@contextlib.contextmanager
-def registered() -> Iterator[None]:
-    """Keep the problem in the registry while any search is within this context.
-
-    It has no file format and no use of its own, so lists of problems should not show it otherwise.
-    """
-    global _searches
-    with _counting:
-        _searches += 1
-        register(_PROBLEM)
-    try:
-        yield
-    finally:
-        with _counting:
-            _searches -= 1
-            if not _searches:
-                del PROBLEMS[_PROBLEM.name]

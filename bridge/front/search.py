@@ -6,7 +6,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 
-from preheat.bridge.front.binding import registered
+from preheat.bridge.front.binding import PROBLEM
 from preheat.bridge.front.ledger import Drawing, Ledger
 from preheat.bridge.front.result import Front
 from preheat.bridge.problems import problem_of
@@ -48,10 +48,9 @@ class FrontSearch:
     def run(self) -> Front:
         graph, ledger = self._instance.graph, self._ledger
         self._note(graph.solution(graph.given_positions()))
-        with registered():
-            self._solve(math.inf, "hybrid", self._part(_FIRST_SHARE))
-            self._sketch()
-            self._settle()
+        self._solve(math.inf, "hybrid", self._part(_FIRST_SHARE))
+        self._sketch()
+        self._settle()
         identity = problem_of(self._instance).identify(self._instance)
         complete = not ledger.open_limits()
         interrupted = self._stop.is_set() and not complete
@@ -92,6 +91,7 @@ class FrontSearch:
             start=best.solution if best else None,
             progress=lambda progress: self._show(progress, limit),
             stop=self._stop,
+            problem=PROBLEM if limit < math.inf else None,
         ).solve(instance)
         self._spent += result.seconds
         if result.solution is not None:

@@ -1,22 +1,32 @@
 """The binding of `cutclique`."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
 from preheat.bridge.problems.tables import TABLE_OPTIONS, optional
+from preheat.heuristics.search import Search
 from preheat.instances.files.reading import some_of
 from preheat.instances.files.source import open_content
 
 if TYPE_CHECKING:
     from preheat.instances.cutclique.instance import CutClique
 
-_INSTANCES, _SEARCHES = "preheat.instances.cutclique", "preheat.heuristics.cutclique"
-_MODEL = "preheat.models.cutclique.packing"
-_REDUCTION = Late(f"{_SEARCHES}.reduction", "Reduction")
+with late_imports():
+    from preheat.heuristics.cutclique.bounds import cheap_bound
+    from preheat.heuristics.cutclique.phased import GraspPls, degree_ils, random_ils
+    from preheat.heuristics.cutclique.reduction import Reduction
+    from preheat.heuristics.cutclique.tabu import Tabu
+    from preheat.instances.cutclique import check
+    from preheat.instances.cutclique.dimacs import read_solution, write_solution
+    from preheat.instances.cutclique.generate import generate
+    from preheat.instances.cutclique.read import read
+    from preheat.models.cutclique.packing import build, extract, load
+    from preheat.models.cutclique.size import size
+
 _MOST_SHOWN = 30  # members in a summary
 _PROPOSITION = Parameter("proposition1", bool, False, "pass over vertices that add nothing")
 _ILS = (_PROPOSITION, Parameter("climbs", int, 100, "climbs of a start", 1, 10**9))
@@ -30,15 +40,16 @@ _PLS = (
 )
 _UNREDUCED = Formulation(
     "the same model, always of the whole graph",
-    Late("preheat.models.cutclique.size", "size"),
-    Late(_MODEL, "build"),
-    Late(_MODEL, "load"),
-    Late(_MODEL, "extract"),
+    size,
+    build,
+    load,
+    extract,
 )
 
 
-def _multistart(summary: str, name: str, parameters: tuple[Parameter, ...]) -> Heuristic:
-    start = Late(f"{_SEARCHES}.phased", name)
+def _multistart(
+    summary: str, start: Callable[..., Search], parameters: tuple[Parameter, ...]
+) -> Heuristic:
     return Heuristic(f"{summary}; an iteration is one start", start, parameters, multistart=True)
 
 
@@ -79,23 +90,23 @@ PROBLEM = Problem(
         *TABLE_OPTIONS,
     ),
     open=open_content,
-    read=Late(f"{_INSTANCES}.read", "read"),
-    read_solution=Late(f"{_INSTANCES}.dimacs", "read_solution"),
-    write_solution=Late(f"{_INSTANCES}.dimacs", "write_solution"),
-    check=Late(f"{_INSTANCES}.check", "check"),
-    details=Late(f"{_INSTANCES}.check", "details"),
+    read=read,
+    read_solution=read_solution,
+    write_solution=write_solution,
+    check=check.check,
+    details=check.details,
     describe=_describe,
     heuristics={
         "tabu": Heuristic(
             "add, swap and drop moves, in rounds of changing style; an iteration is one move",
-            Late(f"{_SEARCHES}.tabu", "Tabu"),
+            Tabu,
         ),
-        "grasp-pls": _multistart("the thesis's GRASP with phased local search", "GraspPls", _PLS),
-        "r-ils": _multistart("iterated local search, selecting at random", "random_ils", _ILS),
-        "d-ils": _multistart("iterated local search, selecting by degree", "degree_ils", _ILS),
+        "grasp-pls": _multistart("the thesis's GRASP with phased local search", GraspPls, _PLS),
+        "r-ils": _multistart("iterated local search, selecting at random", random_ils, _ILS),
+        "d-ils": _multistart("iterated local search, selecting by degree", degree_ils, _ILS),
         "branch": Heuristic(
             "the reduction alone, an exact branch and bound; an iteration removes one vertex",
-            _REDUCTION,
+            Reduction,
             conclusive=True,
         ),
     },
@@ -103,16 +114,16 @@ PROBLEM = Problem(
         "packing": dataclasses.replace(
             _UNREDUCED,
             summary="one binary a vertex; hybrid first removes those that cannot beat its clique",
-            reduction=_REDUCTION,
+            reduction=Reduction,
         ),
         "unreduced": _UNREDUCED,
     },
     fallback=lambda instance: instance.solution([int(instance.degrees.argmax())]),
     attempts=_attempts,
-    cheap_bound=Late(f"{_SEARCHES}.bounds", "cheap_bound"),
+    cheap_bound=cheap_bound,
     generator=Generator(
         "a random graph (DIMACS) with even or heavy-tailed degrees",
-        Late(f"{_INSTANCES}.generate", "generate"),
+        generate,
         (
             Parameter("vertices", int, 200, "vertices", 1, 10**7),
             Parameter("density", float, 0.5, "share of the possible edges", 0, 1),

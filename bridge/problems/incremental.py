@@ -1,10 +1,25 @@
 """The binding of `incremental`."""
 
-from preheat.bridge.late import Late
+from collections.abc import Callable
+
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
+from preheat.heuristics.search import Search
 
-_INSTANCES, _MODELS = "preheat.instances.incremental", "preheat.models.incremental"
+with late_imports():
+    from preheat.heuristics.incremental.anneal import Anneal
+    from preheat.heuristics.incremental.multistart import Grasp1, Grasp2, Grasp3, Tabu
+    from preheat.instances.incremental.check import check, details
+    from preheat.instances.incremental.file import read
+    from preheat.instances.incremental.generate import generate
+    from preheat.models.incremental import reduced, textbook
+    from preheat.models.incremental.direct import direct
+    from preheat.models.incremental.sizes import reduced_size
+    from preheat.models.layered.literals import extract_order
+    from preheat.models.layered.sizes import textbook_size
+    from preheat.models.layered.textbook import extract
+
 _ALPHA = Parameter("alpha", float, None, "sets the candidate list; random by default", 0, 1)
 _GRASP = (
     _ALPHA,
@@ -23,8 +38,9 @@ _RELINKING = (
 )
 
 
-def _multistart(summary: str, name: str, parameters: tuple[Parameter, ...]) -> Heuristic:
-    start = Late("preheat.heuristics.incremental.multistart", name)
+def _multistart(
+    summary: str, start: Callable[..., Search], parameters: tuple[Parameter, ...]
+) -> Heuristic:
     return Heuristic(f"{summary}; an iteration is one start", start, parameters, multistart=True)
 
 
@@ -39,40 +55,38 @@ PROBLEM = Problem(
     sense="min",
     formats=("the thesis's incremental graphs",),
     options=(Parameter("max_shift", int, None, "places that an original vertex may move", 0),),
-    read=Late(f"{_INSTANCES}.file", "read"),
+    read=read,
     read_solution=None,
-    check=Late(f"{_INSTANCES}.check", "check"),
-    details=Late(f"{_INSTANCES}.check", "details"),
+    check=check,
+    details=details,
     heuristics={
         "anneal": Heuristic(
             "short annealing runs, merged layer by layer; an iteration is one move",
-            Late("preheat.heuristics.incremental.anneal", "Anneal"),
+            Anneal,
             scheduled=True,
         ),
-        "grasp1": _multistart(
-            "draws all anew by barycenters (C1), then descends", "Grasp1", _GRASP
-        ),
-        "grasp2": _multistart("inserts by barycenters (C2), then descends", "Grasp2", _GRASP),
-        "grasp3": _multistart("inserts by crossings (C3), then descends", "Grasp3", _GRASP),
-        "tabu": _multistart("inserts with a memory (C4), then tabu search", "Tabu", _TABU),
-        "grasp-pr": _multistart("grasp3 with path relinking", "Grasp3", _GRASP + _RELINKING),
-        "tabu-pr": _multistart("tabu with path relinking", "Tabu", _TABU + _RELINKING),
+        "grasp1": _multistart("draws all anew by barycenters (C1), then descends", Grasp1, _GRASP),
+        "grasp2": _multistart("inserts by barycenters (C2), then descends", Grasp2, _GRASP),
+        "grasp3": _multistart("inserts by crossings (C3), then descends", Grasp3, _GRASP),
+        "tabu": _multistart("inserts with a memory (C4), then tabu search", Tabu, _TABU),
+        "grasp-pr": _multistart("grasp3 with path relinking", Grasp3, _GRASP + _RELINKING),
+        "tabu-pr": _multistart("tabu with path relinking", Tabu, _TABU + _RELINKING),
     },
     formulations={
         "reduced": Formulation(
             "without settled orders; crossings share variables",
-            Late(f"{_MODELS}.sizes", "reduced_size"),
-            Late(f"{_MODELS}.reduced", "build"),
-            Late(f"{_MODELS}.reduced", "load"),
-            Late("preheat.models.layered.literals", "extract_order"),
-            direct=Late(f"{_MODELS}.direct", "direct"),
+            reduced_size,
+            reduced.build,
+            reduced.load,
+            extract_order,
+            direct=direct,
         ),
         "textbook": Formulation(
             "the thesis's model: one binary a pair of vertices, and one a pair of edges",
-            Late("preheat.models.layered.sizes", "textbook_size"),
-            Late(f"{_MODELS}.textbook", "build"),
-            Late(f"{_MODELS}.textbook", "load"),
-            Late("preheat.models.layered.textbook", "extract"),
+            textbook_size,
+            textbook.build,
+            textbook.load,
+            extract,
         ),
     },
     fallback=lambda instance: instance.graph.solution(instance.graph.given_positions()),
@@ -80,7 +94,7 @@ PROBLEM = Problem(
     cheap_bound=None,
     generator=Generator(
         "a drawn random graph with new vertices, as in the thesis",
-        Late(f"{_INSTANCES}.generate", "generate"),
+        generate,
         (
             Parameter("layers", int, 6, "layers", 2),
             Parameter("density", float, 0.175, "share of the possible edges", 0, 1),

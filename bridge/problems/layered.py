@@ -3,7 +3,7 @@
 import dataclasses
 from typing import TYPE_CHECKING
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import (
     Attempt,
@@ -17,8 +17,20 @@ from preheat.bridge.problems.binding import (
 if TYPE_CHECKING:
     from preheat.instances.layered.instance import Crossings
 
-_INSTANCES, _MODELS = "preheat.instances.layered", "preheat.models.layered"
-_HEURISTICS = "preheat.heuristics.layered"
+with late_imports():
+    from preheat.heuristics.layered.anneal import Anneal
+    from preheat.heuristics.layered.barycenter import Barycenter
+    from preheat.heuristics.layered.bounds import least_maximum, least_total
+    from preheat.heuristics.layered.mce import Mce
+    from preheat.heuristics.layered.oscillation import Oscillation
+    from preheat.heuristics.layered.post_process import post_process
+    from preheat.heuristics.layered.tabu import Tabu
+    from preheat.instances.layered.check import check_maximum, check_total, details
+    from preheat.instances.layered.generate import generate
+    from preheat.instances.layered.pace import read_solution, write_solution
+    from preheat.instances.layered.read import read_minmax, read_minsum
+    from preheat.models.layered import reduced, textbook
+    from preheat.models.layered.sizes import lazy_size, reduced_size, textbook_size
 
 
 def _attempts(instance: "Crossings", solver: str | None) -> list[Attempt]:
@@ -32,7 +44,7 @@ def _attempts(instance: "Crossings", solver: str | None) -> list[Attempt]:
 
 _TABU = Heuristic(
     "the thesis's tabu search over swaps; an iteration is one sweep",
-    Late(f"{_HEURISTICS}.tabu", "Tabu"),
+    Tabu,
     (
         Parameter("alpha", float, 1.0, "swap vertices with this share of the worst edge", 0, 1),
         Parameter("tenure", int, 3, "sweeps for which a swapped vertex rests", 0, 10**9),
@@ -55,17 +67,17 @@ _MINMAX_SWITCHES = (
 _HEURISTICS_OF_BOTH = {
     "anneal": Heuristic(
         "simulated annealing of vertices and chains; an iteration is one move",
-        Late(f"{_HEURISTICS}.anneal", "Anneal"),
+        Anneal,
         scheduled=True,
     ),
     "tabu": _TABU,
     "mce": Heuristic(
         "Stallmann's sifting of the worst edges' ends; an iteration is one vertex",
-        Late(f"{_HEURISTICS}.mce", "Mce"),
+        Mce,
     ),
     "oscillation": Heuristic(
         "strategic oscillation; an iteration rebuilds a part and improves it",
-        Late(f"{_HEURISTICS}.oscillation", "Oscillation"),
+        Oscillation,
         (
             Parameter("alpha", float, 0.75, "1 places vertices greedily, 0 at random", 0, 1),
             Parameter("critical", float, 0.5, "share of the maximum that is near-critical", 0, 1),
@@ -74,7 +86,7 @@ _HEURISTICS_OF_BOTH = {
     ),
     "barycenter": Heuristic(
         "layer sweeps with restarts; an iteration is one sweep there and back",
-        Late(f"{_HEURISTICS}.barycenter", "Barycenter"),
+        Barycenter,
     ),
 }
 
@@ -83,39 +95,39 @@ MINSUM = Problem(
     summary="order the layers of a graph for the fewest crossings in total",
     sense="min",
     formats=("plain", "SGF", "DOT with ORD", "PACE 2024"),
-    read=Late(f"{_INSTANCES}.read", "read_minsum"),
-    read_solution=Late(f"{_INSTANCES}.pace", "read_solution"),
-    write_solution=Late(f"{_INSTANCES}.pace", "write_solution"),
-    check=Late(f"{_INSTANCES}.check", "check_total"),
-    details=Late(f"{_INSTANCES}.check", "details"),
+    read=read_minsum,
+    read_solution=read_solution,
+    write_solution=write_solution,
+    check=check_total,
+    details=details,
     heuristics=_HEURISTICS_OF_BOTH,
     formulations={
         "reduced": Formulation(
             "without symmetries and settled orders; crossings share variables",
-            Late(f"{_MODELS}.sizes", "reduced_size"),
-            Late(f"{_MODELS}.reduced", "build"),
-            Late(f"{_MODELS}.reduced", "load"),
-            Late(f"{_MODELS}.reduced", "extract"),
+            reduced_size,
+            reduced.build,
+            reduced.load,
+            reduced.extract,
             lazy=LazyRows(
-                Late(f"{_MODELS}.sizes", "lazy_size"),
-                Late(f"{_MODELS}.reduced", "build_lazily"),
-                Late(f"{_MODELS}.reduced", "tighten"),
+                lazy_size,
+                reduced.build_lazily,
+                reduced.tighten,
             ),
         ),
         "textbook": Formulation(
             "the thesis's model: one binary a pair of vertices, and one a pair of edges",
-            Late(f"{_MODELS}.sizes", "textbook_size"),
-            Late(f"{_MODELS}.textbook", "build"),
-            Late(f"{_MODELS}.textbook", "load"),
-            Late(f"{_MODELS}.textbook", "extract"),
+            textbook_size,
+            textbook.build,
+            textbook.load,
+            textbook.extract,
         ),
     },
     fallback=lambda instance: instance.graph.solution(instance.graph.given_positions()),
     attempts=_attempts,
-    cheap_bound=Late(f"{_HEURISTICS}.bounds", "least_total"),
+    cheap_bound=least_total,
     generator=Generator(
         "a connected random layered graph, in the plain format",
-        Late(f"{_INSTANCES}.generate", "generate"),
+        generate,
         (
             Parameter("vertices", int, 60, "vertices in all", 2),
             Parameter("edges", int, 80, "edges in all", 1, 10**7),
@@ -128,10 +140,10 @@ MINMAX = dataclasses.replace(
     MINSUM,
     name="minmax",
     summary="order the layers of a graph so that its worst edge has the fewest crossings",
-    read=Late(f"{_INSTANCES}.read", "read_minmax"),
-    check=Late(f"{_INSTANCES}.check", "check_maximum"),
+    read=read_minmax,
+    check=check_maximum,
     heuristics=_HEURISTICS_OF_BOTH
     | {"tabu": dataclasses.replace(_TABU, parameters=_TABU.parameters + _MINMAX_SWITCHES)},
-    cheap_bound=Late(f"{_HEURISTICS}.bounds", "least_maximum"),
-    polish=Late(f"{_HEURISTICS}.post_process", "post_process"),
+    cheap_bound=least_maximum,
+    polish=post_process,
 )

@@ -2,17 +2,27 @@
 
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
-from preheat.bridge.solvers import HIGHS_MAX_TOTAL_COST
+from preheat.bridge.transforms import MOST_TOTAL_COST
 from preheat.instances.base import Solution
 from preheat.models.size import ModelSize
 
 if TYPE_CHECKING:
     from preheat.instances.mincostsat.instance import MinCostSat
 
-_normal_form = Late("preheat.instances.mincostsat.normal", "normal_form")
+with late_imports():
+    from preheat.heuristics.mincostsat.grasp import Grasp
+    from preheat.heuristics.mincostsat.lagrange import cheap_bound
+    from preheat.heuristics.mincostsat.weighting import weighting
+    from preheat.instances.mincostsat.check import check
+    from preheat.instances.mincostsat.normal import normal_form
+    from preheat.instances.mincostsat.read import read, read_solution
+    from preheat.instances.mincostsat.separation import generate
+    from preheat.models.mincostsat import build, extract, load
+    from preheat.models.mincostsat_matrix import Covering
+
 _CORE_GUIDED = {"optimize_with_core": True, "linearization_level": 0}
 
 
@@ -28,10 +38,10 @@ def _size(instance: "MinCostSat") -> ModelSize:
 
 def _attempts(instance: "MinCostSat", solver: str | None) -> list[Attempt]:
     """Core-guided search suits logic, and the LP suits covering; when in doubt, try both."""
-    form = _normal_form(instance)
+    form = normal_form(instance)
     # Many workers bring CP-SAT's LP and its other searches. A lone one does best with cores.
     options = {"num_workers": 8, **({} if instance.rows else _CORE_GUIDED)}
-    if solver == "cpsat" or (solver is None and form.total_cost > HIGHS_MAX_TOTAL_COST):
+    if solver == "cpsat" or (solver is None and form.total_cost > MOST_TOTAL_COST):
         return [Attempt("cpsat", options)]
     if solver or (form.is_cover and len(form.column) >= 3 * form.clauses):
         return [Attempt(solver or "highs")]
@@ -54,14 +64,14 @@ PROBLEM = Problem(
     summary="satisfy a formula at least cost; also weighted partial MaxSAT and set cover",
     sense="min",
     formats=("WCNF (old and 2022)", "CNF", "OPB", "OR-Library set cover", "Steiner triples"),
-    read=Late("preheat.instances.mincostsat.read", "read"),
-    read_solution=Late("preheat.instances.mincostsat.read", "read_solution"),
-    check=Late("preheat.instances.mincostsat.check", "check"),
+    read=read,
+    read_solution=read_solution,
+    check=check,
     details=_details,
     heuristics={
         "weighting": Heuristic(
             "clause weighting with SAT solvers; an iteration is one move or one call of a solver",
-            Late("preheat.heuristics.mincostsat.weighting", "weighting"),
+            weighting,
             (
                 Parameter(
                     "sat",
@@ -75,7 +85,7 @@ PROBLEM = Problem(
         ),
         "grasp": Heuristic(
             "the thesis's GRASP; an iteration is one start",
-            Late("preheat.heuristics.mincostsat.grasp", "Grasp"),
+            Grasp,
             (Parameter("beta", float, 0.1, "0 builds greedily, 1 at random", 0, 1),),
             multistart=True,
         ),
@@ -84,17 +94,17 @@ PROBLEM = Problem(
         "covering": Formulation(
             "one binary a variable, one row a constraint",
             _size,
-            Late("preheat.models.mincostsat", "build"),
-            Late("preheat.models.mincostsat", "load"),
-            Late("preheat.models.mincostsat", "extract"),
-            direct=Late("preheat.models.mincostsat_matrix", "Covering"),
+            build,
+            load,
+            extract,
+            direct=Covering,
         ),
     },
     attempts=_attempts,
-    cheap_bound=Late("preheat.heuristics.mincostsat.lagrange", "cheap_bound"),
+    cheap_bound=cheap_bound,
     generator=Generator(
         "a separation instance (WCNF) from records labelled by a planted DNF",
-        Late("preheat.instances.mincostsat.separation", "generate"),
+        generate,
         (
             Parameter("size", str, "A", "A, B, C or D: sets the four below", choices=tuple("ABCD")),
             Parameter("records", int, None, "positive records, and as many negative ones", 1),

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Formulation, Generator, Problem
 from preheat.instances.base import Solution
@@ -14,8 +14,16 @@ from preheat.models.size import ModelSize
 if TYPE_CHECKING:
     from preheat.instances.mip.instance import Mip
 
-_INSTANCES = "preheat.instances.mip"
-_restated = Late("preheat.bridge.modelling.restatement", "restated")
+with late_imports():
+    from preheat.bridge.modelling.completion import complete
+    from preheat.bridge.modelling.repair import needs_repair, repair
+    from preheat.bridge.modelling.restatement import restated
+    from preheat.bridge.problems.mip_attempts import attempts
+    from preheat.instances.mip import check
+    from preheat.instances.mip.generate import generate
+    from preheat.instances.mip.read import read
+    from preheat.instances.mip.solution_files import read_solution, write_solution
+    from preheat.models.mip import build, extract, load
 
 
 @dataclass(frozen=True)
@@ -42,11 +50,11 @@ def _describe(details: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _build(instance: "Mip") -> Any:
-    return Late("preheat.models.mip", "build")(_restated(instance))
+    return build(restated(instance))
 
 
 def _load(model: Any, instance: "Mip", solution: Solution) -> None:
-    Late("preheat.models.mip", "load")(model, _restated(instance), solution)
+    load(model, restated(instance), solution)
 
 
 PROBLEM = Problem(
@@ -55,29 +63,29 @@ PROBLEM = Problem(
     sense="min",
     formats=("MPS (fixed and free)", "LP", "AMPL's .nl (text and binary)"),
     open=open_content,
-    read=Late(f"{_INSTANCES}.read", "read"),
-    read_solution=Late(f"{_INSTANCES}.solution_files", "read_solution"),
-    write_solution=Late(f"{_INSTANCES}.solution_files", "write_solution"),
-    check=Late(f"{_INSTANCES}.check", "check"),
-    details=Late(f"{_INSTANCES}.check", "details"),
+    read=read,
+    read_solution=read_solution,
+    write_solution=write_solution,
+    check=check.check,
+    details=check.details,
     describe=_describe,
-    complete=Late("preheat.bridge.modelling.completion", "complete"),
-    needs_repair=Late("preheat.bridge.modelling.repair", "needs_repair"),
-    repair=Late("preheat.bridge.modelling.repair", "repair"),
+    complete=complete,
+    needs_repair=needs_repair,
+    repair=repair,
     formulations={
         "given": Formulation(
             "the model as it is",
             _size,
             _build,
             _load,
-            Late("preheat.models.mip", "extract"),
-            direct=_restated,
+            extract,
+            direct=restated,
         )
     },
-    attempts=Late("preheat.bridge.problems.mip_attempts", "attempts"),
+    attempts=attempts,
     generator=Generator(
         "capacitated facility location (LP format)",
-        Late(f"{_INSTANCES}.generate", "generate"),
+        generate,
         (
             Parameter("sites", int, 20, "sites that may open", 1),
             Parameter("customers", int, 50, "customers", 1),

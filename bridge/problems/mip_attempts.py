@@ -2,7 +2,8 @@
 
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
-from preheat.bridge.solvers import FRACTIONS, MAY_ROUND
+from preheat.bridge.solvers import FRACTIONS
+from preheat.bridge.solvers.options import MAY_ROUND
 from preheat.bridge.transforms.integers import in_whole_numbers
 from preheat.bridge.transforms.numerics import is_well_conditioned
 from preheat.bridge.transforms.rewriting import UnsupportedModel

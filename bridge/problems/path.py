@@ -5,7 +5,7 @@ import heapq
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
 from preheat.bridge.problems.tables import DECIMAL, TABLE_OPTIONS, optional
@@ -18,7 +18,18 @@ from preheat.models.size import ModelSize
 if TYPE_CHECKING:
     from preheat.instances.path.instance import PathInstance, TreeInstance
 
-_SEARCHES = "preheat.heuristics.path.searches"
+with late_imports():
+    from preheat.heuristics.path.searches import Labelling, quick_cycle
+    from preheat.instances.path.check import check_path, check_tree
+    from preheat.instances.path.generate import generate
+    from preheat.instances.path.read import (
+        read_path,
+        read_path_solution,
+        read_tree,
+        read_tree_solution,
+    )
+    from preheat.models.path import basis, build, extract, load
+
 # In a larger network, looking for a negative cycle after the run could overrun the time limit.
 _QUICK_ARCS = 200_000
 _SOURCE = Parameter("source", str, None, "the node where paths start")
@@ -48,7 +59,7 @@ _REPLAY = (
 
 
 def _algorithm(name: str, summary: str, *parameters: Parameter) -> Heuristic:
-    start = functools.partial(Late(_SEARCHES, "Labelling"), name)
+    start = functools.partial(Labelling, name)
     return Heuristic(summary, start, parameters, conclusive=True)
 
 
@@ -58,8 +69,6 @@ def _size(instance: "PathInstance | TreeInstance") -> ModelSize:
 
 
 def _flow(summary: str) -> dict[str, Formulation]:
-    parts = ("build", "load", "extract", "basis")
-    build, load, extract, basis = (Late("preheat.models.path", part) for part in parts)
     return {"flow": Formulation(summary, _size, build, load, extract, basis=basis)}
 
 
@@ -74,7 +83,7 @@ def _details(instance: "PathInstance | TreeInstance", solution: Solution | None)
     details: dict[str, Any] = {"nodes": len(network.nodes), "arcs": len(network.costs)}
     details |= network.reading.details
     if solution is None and network.has_negative_cost and len(network.costs) <= _QUICK_ARCS:
-        details |= Late(_SEARCHES, "quick_cycle")(instance)
+        details |= quick_cycle(instance)
     if solution and instance.problem == "tree":
         details["reached"] = len(solution["distance"])
     return details
@@ -120,7 +129,7 @@ _problem = functools.partial(
     cheap_bound=None,
     generator=Generator(
         "a connected grid of two-way streets (DIMACS .gr)",
-        Late("preheat.instances.path.generate", "generate"),
+        generate,
         (
             Parameter("nodes", int, 1000, "nodes, numbered from 1", 1, 5_000_000),
             Parameter("density", float, 0.4, "0 is a tree, 1 the full grid", 0, 1),
@@ -133,9 +142,9 @@ _problem = functools.partial(
 PATH = _problem(
     name="path",
     summary="the cheapest path from a source to a target",
-    read=Late("preheat.instances.path.read", "read_path"),
-    read_solution=Late("preheat.instances.path.read", "read_path_solution"),
-    check=Late("preheat.instances.path.check", "check_path"),
+    read=read_path,
+    read_solution=read_path_solution,
+    check=check_path,
     heuristics={name: _algorithm(name, summary) for name, summary in _FOR_BOTH.items()}
     | {
         "bidirectional": _algorithm("bidirectional", "dijkstra from both ends"),
@@ -152,9 +161,9 @@ PATH = _problem(
 TREE = _problem(
     name="tree",
     summary="the cheapest paths from a source to all nodes; the objective is their total cost",
-    read=Late("preheat.instances.path.read", "read_tree"),
-    read_solution=Late("preheat.instances.path.read", "read_tree_solution"),
-    check=Late("preheat.instances.path.check", "check_tree"),
+    read=read_tree,
+    read_solution=read_tree_solution,
+    check=check_tree,
     heuristics={name: _algorithm(name, summary, *_REPLAY) for name, summary in _FOR_BOTH.items()},
     formulations=_flow("the LP that sends one unit to every node it can reach"),
     options=(

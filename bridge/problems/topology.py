@@ -1,16 +1,27 @@
 """The binding of `topology`."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Generator, Heuristic, Problem
+from preheat.heuristics.search import Search
 from preheat.instances.topology.concrete import CLASSES
 
 if TYPE_CHECKING:
     from preheat.instances.topology.instance import Topology
 
-_INSTANCES, _SEARCHES = "preheat.instances.topology", "preheat.heuristics.topology"
+with late_imports():
+    from preheat.heuristics.topology.proportional import PsTopt, Pto
+    from preheat.heuristics.topology.simp import Simp
+    from preheat.heuristics.topology.solid_void import SolidVoid, automatic
+    from preheat.instances.topology.check import check, details
+    from preheat.instances.topology.describe import describe
+    from preheat.instances.topology.generate import generate
+    from preheat.instances.topology.outline import dxf, svg
+    from preheat.instances.topology.read import read
+
 _SOLID_VOID = (
     Parameter("starts", int, 3, "layouts to try; the seed decides those after 3", 1, 100),
     Parameter(
@@ -52,8 +63,9 @@ def _check_seconds(case: "Topology") -> float:
     return 0.1 + 3e-5 * elements * (1 + elements / 500_000)
 
 
-def _method(summary: str, module: str, name: str, parameters: tuple[Parameter, ...]) -> Heuristic:
-    start = Late(f"{_SEARCHES}.{module}", name)
+def _method(
+    summary: str, start: Callable[..., Search], parameters: tuple[Parameter, ...]
+) -> Heuristic:
     return Heuristic(summary, start, parameters, scheduled=parameters is _SOLID_VOID, single=True)
 
 
@@ -62,35 +74,32 @@ PROBLEM = Problem(
     summary="find the lightest plane shape that keeps concrete within its stress limits",
     sense="min",
     formats=("a TOML case file",),
-    read=Late(f"{_INSTANCES}.read", "read"),
-    check=Late(f"{_INSTANCES}.check", "check"),
-    details=Late(f"{_INSTANCES}.check", "details"),
-    describe=Late(f"{_INSTANCES}.describe", "describe"),
+    read=read,
+    check=check,
+    details=details,
+    describe=describe,
     solution_formats={
-        ".svg": Late(f"{_INSTANCES}.outline", "svg"),
-        ".dxf": Late(f"{_INSTANCES}.outline", "dxf"),
+        ".svg": svg,
+        ".dxf": dxf,
     },
     heuristics={
         "auto": _method(
             "solid-void for a volume goal, simp for compliance",
-            "solid_void",
-            "automatic",
+            automatic,
             _SOLID_VOID,
         ),
         "solid-void": _method(
             "an augmented Lagrangian, then local search on the solid body",
-            "solid_void",
-            "SolidVoid",
+            SolidVoid,
             _SOLID_VOID,
         ),
-        "simp": _method("compliance, by optimality criteria; grey", "simp", "Simp", _CRITERIA),
+        "simp": _method("compliance, by optimality criteria; grey", Simp, _CRITERIA),
         "ps-topt": _method(
             "the thesis's method: material by risk factor; grey",
-            "proportional",
-            "PsTopt",
+            PsTopt,
             (*_PROPORTIONAL, _DEAL_BY),
         ),
-        "pto": _method("material by von Mises stress; grey", "proportional", "Pto", _PROPORTIONAL),
+        "pto": _method("material by von Mises stress; grey", Pto, _PROPORTIONAL),
     },
     no_model="stresses depend nonlinearly on the design, so no linear model describes them",
     time_limit=None,
@@ -98,7 +107,7 @@ PROBLEM = Problem(
     tolerance=1e-6,
     generator=Generator(
         "a bundled case, to solve as it is or to edit",
-        Late(f"{_INSTANCES}.generate", "generate"),
+        generate,
         (
             Parameter("case", str, "beam", "which one", choices=("beam", "mbb", "bracket")),
             Parameter("class", str, None, "concrete class", choices=tuple(CLASSES)),

@@ -1,39 +1,48 @@
 """The binding of `vrpsd`."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
 from preheat.bridge.problems.binding import Attempt, Formulation, Generator, Heuristic, Problem
 from preheat.bridge.problems.tables import DECIMAL, TABLE_OPTIONS, optional
+from preheat.heuristics.search import Search
 from preheat.instances.files.source import open_content
 from preheat.models.size import ModelSize
 
 if TYPE_CHECKING:
     from preheat.instances.vrpsd.instance import Vrpsd
-    from preheat.instances.vrpsd.pool import RoutePool
 
-_INSTANCES, _SEARCHES = "preheat.instances.vrpsd", "preheat.heuristics.vrpsd"
-_MODEL = "preheat.models.vrpsd"
+with late_imports():
+    from preheat.heuristics.vrpsd.pool import gather, sampled_pool
+    from preheat.heuristics.vrpsd.simheuristics import MultiStart, SimGrasp, simgrasp_rcl
+    from preheat.heuristics.vrpsd.sisr import Sisr
+    from preheat.instances.vrpsd.check import check
+    from preheat.instances.vrpsd.details import describe, details
+    from preheat.instances.vrpsd.generate import generate
+    from preheat.instances.vrpsd.read import read
+    from preheat.instances.vrpsd.sol import read_solution, write_solution, write_table
+    from preheat.models.vrpsd import build, extract, load
+
 _SCENARIOS = Parameter("scenarios", int, 500, "days of the short simulation", 1, 100_000)
 _STOCK = Parameter("safety_stock", float, None, "share kept in reserve; random up to 0.1", 0, 1)
 _BETA = Parameter("beta", float, 0.5, "chance of taking the best saving left", 0.01, 1)
 _ALPHA = Parameter("alpha", float, 0.3, "0 builds greedily, 1 at random", 0, 1)
 
 
-def _simheuristic(summary: str, name: str, greed: Parameter) -> Heuristic:
-    start = Late(f"{_SEARCHES}.simheuristics", name)
+def _simheuristic(summary: str, start: Callable[..., Search], greed: Parameter) -> Heuristic:
     summary = f"{summary}; an iteration is one start"
     return Heuristic(summary, start, (greed, _STOCK, _SCENARIOS), multistart=True)
 
 
-def _build(given: "Vrpsd | RoutePool") -> Any:
+def _build(given: Any) -> Any:
     """Build the model of the race's pool of routes.
 
     `export` and `build_model` pass the instance instead, for which a pool is sampled first.
     """
-    pool = given if hasattr(given, "costs") else Late(f"{_SEARCHES}.pool", "sampled_pool")(given)
-    return Late(_MODEL, "build")(pool)
+    pool = given if hasattr(given, "costs") else sampled_pool(given)
+    return build(pool)
 
 
 def _size(instance: "Vrpsd") -> ModelSize:
@@ -80,28 +89,28 @@ PROBLEM = Problem(
         *TABLE_OPTIONS,
     ),
     open=open_content,
-    read=Late(f"{_INSTANCES}.read", "read"),
-    read_solution=Late(f"{_INSTANCES}.sol", "read_solution"),
-    write_solution=Late(f"{_INSTANCES}.sol", "write_solution"),
-    solution_formats={".csv": Late(f"{_INSTANCES}.sol", "write_table")},
-    check=Late(f"{_INSTANCES}.check", "check"),
-    details=Late(f"{_INSTANCES}.details", "details"),
-    describe=Late(f"{_INSTANCES}.details", "describe"),
+    read=read,
+    read_solution=read_solution,
+    write_solution=write_solution,
+    solution_formats={".csv": write_table},
+    check=check,
+    details=details,
+    describe=describe,
     tolerance=1e-9,
     check_seconds=_check_seconds,
     heuristics={
         "sisr": Heuristic(
             "ruin and recreate on the expected cost; an iteration reinserts some ten customers",
-            Late(f"{_SEARCHES}.sisr", "Sisr"),
+            Sisr,
             (Parameter("max_load", float, None, "as --max-load, but binds only this search", 0),),
             scheduled=True,
         ),
-        "simgrasp": _simheuristic("biased savings, 2-opt, simulation", "SimGrasp", _BETA),
+        "simgrasp": _simheuristic("biased savings, 2-opt, simulation", SimGrasp, _BETA),
         "simgrasp-rcl": _simheuristic(
-            "the same with a restricted candidate list", "simgrasp_rcl", _ALPHA
+            "the same with a restricted candidate list", simgrasp_rcl, _ALPHA
         ),
         "multistart": _simheuristic(
-            "biased savings, splitting and a cache of routes", "MultiStart", _BETA
+            "biased savings, splitting and a cache of routes", MultiStart, _BETA
         ),
     },
     formulations={
@@ -109,16 +118,16 @@ PROBLEM = Problem(
             "set partitioning over a pool of routes; it gives no bound",
             _size,
             _build,
-            Late(_MODEL, "load"),
-            Late(_MODEL, "extract"),
-            pool=Late(f"{_SEARCHES}.pool", "gather"),
+            load,
+            extract,
+            pool=gather,  # type: ignore[arg-type]  # its searches are this problem's own
         )
     },
     attempts=_attempts,
     fallback=lambda instance: {"routes": list(map(list, instance.simple_plan))},
     generator=Generator(
         "customers in a square (VRPLIB), evenly spread or in clusters",
-        Late(f"{_INSTANCES}.generate", "generate"),
+        generate,
         (
             Parameter("customers", int, 100, "customers", 1, 10_000),
             Parameter("route_size", float, 10, "mean demands that a vehicle holds", 0.01, 10**6),

@@ -5,7 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from preheat.bridge.late import Late
+from preheat.bridge.late import late_imports
+
+with late_imports():
+    from preheat.bridge.solvers.cpsat import solve as solve_cpsat
+    from preheat.bridge.solvers.highs import solve as solve_highs
+    from preheat.bridge.solvers.highs import solve_as_written, solve_without_presolve
+    from preheat.bridge.solvers.outside.solve import solve as solve_outside
+    from preheat.bridge.solvers.pdhg.tree import solve as solve_pdhg
+    from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
+    from preheat.bridge.solvers.scip import solve as solve_scip
 
 
 @dataclass(frozen=True)
@@ -21,38 +30,23 @@ class Solver:
     thread_share: float = 0.5  # of the run's threads, when it works beside other lanes
 
 
-def _late(module: str, name: str = "solve") -> Late:
-    return Late(f"preheat.bridge.solvers.{module}", name)
-
-
 # The solvers that a method may name.
 SOLVERS = {
-    "highs": Solver(_late("highs"), takes_solutions=True, thread_share=0.25),
-    "cpsat": Solver(_late("cpsat"), is_exact=True, restarts_quickly=True),
-    "scip": Solver(_late("scip"), takes_solutions=True, thread_share=0),
-    "pdhg": Solver(_late("pdhg.tree"), is_exact=True, takes_solutions=True, takes_threads=True),
+    "highs": Solver(solve_highs, takes_solutions=True, thread_share=0.25),
+    "cpsat": Solver(solve_cpsat, is_exact=True, restarts_quickly=True),
+    "scip": Solver(solve_scip, takes_solutions=True, thread_share=0),
+    "pdhg": Solver(solve_pdhg, is_exact=True, takes_solutions=True, takes_threads=True),
 }
 # These only assist. Fractions are slow, and are used where floating point cannot settle a model.
 FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "highs without presolve"
 _ASSISTANTS = {
-    FRACTIONS: Solver(_late("rational.tree"), is_exact=True),
-    AS_WRITTEN: Solver(_late("highs", "solve_as_written"), takes_solutions=True),
-    WITHOUT_PRESOLVE: Solver(_late("highs", "solve_without_presolve"), takes_solutions=True),
+    FRACTIONS: Solver(solve_in_fractions, is_exact=True),
+    AS_WRITTEN: Solver(solve_as_written, takes_solutions=True),
+    WITHOUT_PRESOLVE: Solver(solve_without_presolve, takes_solutions=True),
 }
-# With this option, CP-SAT searches a discretised copy of a model that it cannot take exactly.
-MAY_ROUND = "may_round"
-# CP-SAT's options for a run so short that its full presolve would take most of it.
-LIGHT_PRESOLVE = {
-    "max_presolve_iterations": 1,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "find_big_linear_overlap": False,
-}
-# Well before 2^53, HiGHS's tolerances reach a unit of cost: near 2^50 it proves wrong optima.
-HIGHS_MAX_TOTAL_COST = 2**40
 
 
 def solver_named(name: str) -> Solver:
     """A built-in solver, or else the one that Pyomo calls so."""
-    outside = Solver(functools.partial(_late("outside.solve"), name), is_silent=True)
+    outside = Solver(functools.partial(solve_outside, name), is_silent=True)
     return SOLVERS.get(name) or _ASSISTANTS.get(name) or outside

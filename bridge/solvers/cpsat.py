@@ -12,9 +12,8 @@ import numpy as np
 # The layer below `cp_model`, which would spend over half a second on importing pandas.
 from ortools.sat.python import cp_model_helper as sat
 
-from preheat.bridge.solvers import LIGHT_PRESOLVE, MAY_ROUND
 from preheat.bridge.solvers.interface import Link, Outcome, Task, watching
-from preheat.bridge.solvers.options import merge_into
+from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND, merge_into
 from preheat.bridge.solvers.routes import Route, follow
 from preheat.bridge.transforms.discretise import discretise
 from preheat.bridge.transforms.integers import in_whole_numbers

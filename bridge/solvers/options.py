@@ -6,6 +6,15 @@ from typing import Any
 
 from preheat.instances.errors import InputError, unknown_name
 
+# With this option, CP-SAT searches a discretised copy of a model that it cannot take exactly.
+MAY_ROUND = "may_round"
+# CP-SAT's options for a run so short that its full presolve would take most of it.
+LIGHT_PRESOLVE = {
+    "max_presolve_iterations": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "find_big_linear_overlap": False,
+}
 # Options that would make a solver solve another model than the one given, take over signals, or
 # run into a known fault (google/or-tools issues 5293 and 5025).
 _REFUSED = {

@@ -8,9 +8,10 @@ from typing import Any
 import highspy
 import numpy as np
 
-from preheat.bridge.solvers import LIGHT_PRESOLVE, MAY_ROUND, solver_named
+from preheat.bridge.solvers import solver_named
 from preheat.bridge.solvers.highs_model import load
 from preheat.bridge.solvers.interface import Outcome, Task
+from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND
 from preheat.bridge.solvers.subproblem import LastSolution
 from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.heuristics.mip.answer import Answer, Limit, Lp, Part

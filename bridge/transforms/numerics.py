@@ -13,11 +13,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from preheat.bridge.transforms import MOST_TOTAL_COST
 from preheat.instances.matrix import Mask, Matrix, Vector, largest_finite
 
 _SLIGHT = 1e-5  # a term that adds less to its row is close to the checker's tolerance
-# Well before 2^53, HiGHS's tolerances reach a unit of cost: near 2^50 it proves wrong optima.
-_MOST_TOTAL_COST = 2**40
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def _warning(matrix: Matrix, limits: _Limits) -> NumericalWarning | None:
     if len(costly := np.flatnonzero((matrix.costs != 0) & (matrix.lower < matrix.upper))):
         costs = np.abs(matrix.costs[costly])
         total = costs[matrix.integer[costly]].sum()
-        if costs.max() / limits.cost_ratio > costs.min() or total > _MOST_TOTAL_COST:
+        if costs.max() / limits.cost_ratio > costs.min() or total > MOST_TOTAL_COST:
             template = (
                 "the objective has costs of size {costs[0]} on {0} and {costs[1]} on {1}; "
                 "use smaller penalties or other units"

@@ -4,6 +4,7 @@ import contextlib
 import importlib
 from typing import Any
 
+from preheat.bridge import late
 from preheat.bridge.solvers import SOLVERS
 from preheat.bridge.solvers.outside import catalogue
 from preheat.bridge.workers.assistant import Assistant, AssistantFailed, to_end
@@ -20,7 +21,7 @@ def warm_up(count: int, solvers: list[str], with_pyomo: bool) -> None:
 def _load(kept: dict[str, Any], solvers: list[str], with_pyomo: bool) -> None:
     for name in solvers:
         if name in SOLVERS:
-            importlib.import_module(SOLVERS[name].solve.module)  # type: ignore[attr-defined]
+            late.load(SOLVERS[name].solve)
         else:
             catalogue.version_of(name)
     if with_pyomo:

@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from preheat.instances.matrix import Matrix, Vector, exact
+from preheat.instances.matrix import Mask, Matrix, Vector, exact
 from preheat.instances.mip.conditions import (
     Conditions,
-    Mask,
     OrderedSet,
     SemiContinuous,
     no_conditions,

@@ -13,8 +13,9 @@ from ways import alone, checked_highs
 
 import preheat
 from preheat.bridge.problems import mip_attempts
-from preheat.bridge.solvers import MAY_ROUND, highs
+from preheat.bridge.solvers import highs
 from preheat.bridge.solvers.interface import Outcome
+from preheat.bridge.solvers.options import MAY_ROUND
 from preheat.bridge.transforms.scale import numerical_warning
 
 CASES = Path(__file__).parent.parent / "cases/linear"

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from preheat.bridge.solvers import HIGHS_MAX_TOTAL_COST
 from preheat.bridge.solvers.fixed_lp import repaired
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.outside.call import Answer, call
 from preheat.bridge.solvers.outside.catalogue import Driver, driver_of
 from preheat.bridge.solvers.outside.scratch import scratch_folder
 from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms import MOST_TOTAL_COST
 from preheat.bridge.transforms.numerics import NumericalWarning, extremes
 from preheat.bridge.transforms.outwards import round_outwards
 from preheat.instances.matrix import NOISE, Matrix, Vector
@@ -108,7 +108,7 @@ def _warning(driver: Driver, task: Task) -> NumericalWarning | None:
     """Why the solver's claims about this model cannot be believed, if they cannot."""
     if driver.zero_gap is None or any("gap" in option.lower() for option in task.options):
         return NumericalWarning("we cannot ask it for a zero gap")
-    if np.abs(task.matrix.costs).sum() > HIGHS_MAX_TOTAL_COST:
+    if np.abs(task.matrix.costs).sum() > MOST_TOTAL_COST:
         return NumericalWarning("the costs are too large for its tolerances")
     matrix = task.matrix
     smallest, largest = extremes(
