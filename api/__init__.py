@@ -1,5 +1,6 @@
 """Exact models and metaheuristics, together, for hard combinatorial problems."""
 
+import contextlib
 import importlib
 from typing import TYPE_CHECKING, Any
 
@@ -116,6 +117,10 @@ _LATE = {
     "layout": "preheat.drawing",
 }
 register_with_pyomo()
+# pandas needs this module, which cannot be imported once the main thread has ended. We import
+# pandas late, and so perhaps in a thread that nobody joins.
+with contextlib.suppress(RuntimeError):
+    importlib.import_module("concurrent.futures.thread")
 
 
 def __getattr__(name: str) -> Any:

@@ -10,7 +10,6 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +18,7 @@ from preheat.bridge.workers import pool
 from preheat.bridge.workers.messages import Ask, Call, Failed, Reply
 from preheat.bridge.workers.process import Worker
 from preheat.heuristics.mip.answer import Answer, Slices
+from preheat.heuristics.threads import in_thread
 from preheat.instances.matrix import Matrix, Vector
 
 _POLL_SECONDS = 0.02
@@ -138,8 +138,7 @@ def call_for(
     """
     if len(matrix.indices) <= _SMALL:
         # HiGHS fixes its thread count for the thread that calls it, which must not be the user's.
-        with ThreadPoolExecutor(1) as own_thread:
-            return own_thread.submit(function, matrix, *arguments).result()
+        return in_thread(function, matrix, *arguments).result()
     with contextlib.closing(Assistant()) as assistant, contextlib.suppress(AssistantFailed):
         return to_end(assistant.call(_plainly, function, replace(matrix), *arguments), give_up)
     return None

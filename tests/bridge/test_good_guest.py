@@ -155,6 +155,20 @@ def test_a_fork_during_a_compilation_can_compile(script, tmp_path):
     assert printed(script(code, NUMBA_CACHE_DIR=str(tmp_path))) == ["7"]
 
 
+def test_a_solve_goes_on_after_the_main_thread_has_ended(script):
+    code = f"""
+    def job():
+        threading.main_thread().join()
+        model = preheat.build_model(preheat.read("mip", {str(CASES / "tiny.lp")!r}))
+        print(preheat.solve(model, time_limit=60, params=dict(duals=True)).status)
+        print(preheat.solve(unprovable_cover(12, 40), "heuristic", 60, iterations=1).seconds > 0)
+        print(len(preheat.compare([unprovable_cover(12, 40)], ["highs"], seeds=1).table))
+
+    threading.Thread(target=job).start()
+    """
+    assert printed(script(code)) == ["optimal", "True", "1"]
+
+
 def test_a_worker_is_not_reused_once_the_environment_has_changed(monkeypatch):
     def seen_by_worker():
         worker = pool.acquire()
@@ -273,7 +287,7 @@ def test_so_is_a_worker_that_assists_a_search(monkeypatch):
 @pytest.mark.parametrize("method", ["hybrid", "exact", "cpsat"])
 def test_a_run_is_on_time_by_the_wall_clock(method):
     instance = unprovable_cover()
-    preheat.solve(instance, method, 0.5)  # compiling is off the clock
+    preheat.solve(instance, method, 0.5)  # the tests wait for the compiler
     began = time.monotonic()
     assert preheat.solve(instance, method, 1).stop_reason == "time_limit"
     assert 0.9 < time.monotonic() - began < 2
