@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 with late_imports():
     from preheat.heuristics.cutclique.bounds import cheap_bound
+    from preheat.heuristics.cutclique.greedy import quick_clique
     from preheat.heuristics.cutclique.phased import GraspPls, degree_ils, random_ils
     from preheat.heuristics.cutclique.reduction import Reduction
     from preheat.heuristics.cutclique.tabu import Tabu
@@ -118,7 +119,7 @@ PROBLEM = Problem(
         ),
         "unreduced": _UNREDUCED,
     },
-    fallback=lambda instance: instance.solution([int(instance.degrees.argmax())]),
+    fallback=quick_clique,
     attempts=_attempts,
     cheap_bound=cheap_bound,
     generator=Generator(

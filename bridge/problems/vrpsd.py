@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from preheat.instances.vrpsd.instance import Vrpsd
 
 with late_imports():
+    from preheat.heuristics.vrpsd.nearest import quick_plan
     from preheat.heuristics.vrpsd.pool import gather, sampled_pool
     from preheat.heuristics.vrpsd.simheuristics import MultiStart, SimGrasp, simgrasp_rcl
     from preheat.heuristics.vrpsd.sisr import Sisr
@@ -124,7 +125,7 @@ PROBLEM = Problem(
         )
     },
     attempts=_attempts,
-    fallback=lambda instance: {"routes": list(map(list, instance.simple_plan))},
+    fallback=quick_plan,
     generator=Generator(
         "customers in a square (VRPLIB), evenly spread or in clusters",
         generate,

@@ -9,6 +9,7 @@ import preheat
 from preheat import CutClique
 from preheat.heuristics.cutclique import clique as moves
 from preheat.heuristics.cutclique.bounds import cheap_bound
+from preheat.heuristics.cutclique.greedy import quick_clique
 from preheat.heuristics.cutclique.phased import _gather
 from preheat.heuristics.cutclique.ranked import ranked, whole_region
 from preheat.heuristics.cutclique.reduction import Reduction
@@ -130,3 +131,9 @@ def test_branch_agrees_with_tabu_where_a_neighbourhood_takes_several_words_and_s
     proved = preheat.solve(CutClique.from_networkx(graph), "branch", 60)
     found = search(graph, "tabu", None, iterations=300_000)
     assert (proved.status, proved.objective) == ("optimal", found.objective)
+
+
+@given(graphs())
+def test_the_quick_clique_is_at_least_as_good_as_any_single_vertex(graph):
+    members = quick_clique(CutClique.from_networkx(graph))["vertices"]
+    assert cut(graph, members) >= max(degree for _, degree in graph.degree)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from routing import random_instance
 
 import preheat
+from preheat.heuristics.vrpsd.nearest import quick_plan
 from preheat.heuristics.vrpsd.region import distance, region_of
 from preheat.instances.vrpsd.check import price
 from preheat.instances.vrpsd.fleet import pack
@@ -84,3 +85,11 @@ def test_kernels_measure_the_globe_as_the_checker_does():
     region = region_of(instance)
     assert not len(region.matrix)
     assert distance(region, 3, 400) == pytest.approx(instance.distances(3, 400))
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 999), st.sampled_from([(None, None), (0.5, None), (None, 2)]), st.booleans())
+def test_the_quick_plan_keeps_to_the_limits_and_shares_vehicles(seed, limits, matrix):
+    instance = random_instance(seed, 12, capacity=60, matrix=matrix).limited(*limits)
+    plan = quick_plan(instance)
+    assert preheat.check(instance, plan) > 0 and len(plan["routes"]) < 12
