@@ -11,7 +11,8 @@ from pyomo.contrib.solver.common.base import Availability, SolverBase
 from pyomo.contrib.solver.common.config import BranchAndBoundConfig
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
-from pyomo.contrib.solver.common.solution_loader import NoSolutionSolutionLoader, SolutionLoader
+from pyomo.contrib.solver.common.solution_loader import SolutionLoader
+from pyomo.core.staleflag import StaleFlagManager
 
 from preheat.bridge.result import Result
 from preheat.frontends.pyomo_results import LOGGER, termination
@@ -79,6 +80,7 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         defaults, further = {**self.DEFAULTS, "verbose": True}, config.solver_options.value()
         own: Any
         own, result = run(model, defaults, options, further, screen=log, logger=LOGGER)
+        StaleFlagManager.mark_all_as_stale()
         results = _results(own, result)
         results.solver_name, results.solver_version = self.name, self.version()
         results.solver_config, results.solver_log = config, "\n".join(lines)
@@ -105,31 +107,31 @@ class DirectContribSolver(ContribSolver):
 def _results(own: "PyomoModel", result: Result) -> Any:
     results = Results()
     results.termination_condition = TerminationCondition[termination(result)[1]]
-    results.incumbent_objective, results.objective_bound = result.objective, result.bound
+    if own.objectives:
+        results.incumbent_objective, results.objective_bound = result.objective, result.bound
     results.timing_info.wall_time = result.seconds
     results.extra_info.declare("result", ConfigValue()).set_value(result)
-    if result.solution is None:
-        cause = f"preheat has no solution; the status is {result.status}"
-        results.solution_loader = NoSolutionSolutionLoader(own.model, cause)
-    else:
+    results.solution_loader = _Loader(own, result)
+    if result.solution is not None:
         proved = termination(result)[0] == "optimal"
         results.solution_status = SolutionStatus.optimal if proved else SolutionStatus.feasible
-        results.solution_loader = _Loader(own, result)
     return results
 
 
 class _Loader(SolutionLoader):  # type: ignore[misc]
     def __init__(self, own: "PyomoModel", result: Result) -> None:
-        assert result.solution is not None
         self._pyomo_model, self._own, self._result = own.model, own, result
-        self._values = ComponentMap((v, value) for _, v, value in own.assignments(result.solution))
 
     def get_number_of_solutions(self) -> int:
-        return 1
+        return int(self._result.solution is not None)
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> Any:
-        wanted = self._values if vars_to_load is None else vars_to_load
-        return ComponentMap((v, self._values.get(v, v.value)) for v in wanted)
+        if (solution := self._result.solution) is None:
+            raise util.NoSolutionError()
+        values = ComponentMap((v, value) for _, v, value in self._own.assignments(solution))
+        if vars_to_load is None:
+            return values
+        return ComponentMap((v, values.get(v, v.value)) for v in vars_to_load)
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
         if "duals" not in self._result.details:
