@@ -39,7 +39,7 @@ def with_pypsa(files: list[str]) -> Iterator[Row]:
 def with_calliope(_: list[str]) -> Iterator[Row]:
     """Pyomo's interfaces to HiGHS take no kernel models, so HiGHS gets the model as a file."""
     calliope, highspy = import_module("calliope"), import_module("highspy")
-    for name in ("national_scale", "urban_scale", "milp"):
+    for name in ("national_scale", "urban_scale"):
         model = getattr(calliope.examples, name)()
         model.build()
         highs = highspy.Highs()
@@ -49,7 +49,12 @@ def with_calliope(_: list[str]) -> Iterator[Row]:
             highs.readModel(str(Path(folder, "model.lp")))
         highs.run()
         model.solve(solver="preheat_direct")
-        yield name, "objective", highs.getObjectiveValue(), float(model.results.min_cost_optimisation)
+        yield (
+            name,
+            "objective",
+            highs.getObjectiveValue(),
+            float(model.results.min_cost_optimisation),
+        )
 
 
 if __name__ == "__main__":

@@ -12,7 +12,11 @@ SKIPPED = {"test_mutable_quadratic_objective_qp": "the model is quadratic"}
 
 def cases():
     """All that Pyomo runs on HiGHS, and its test of SOS sets, which it runs on SCIP."""
-    for suite in (theirs.TestDualSignConvention, theirs.TestSolvers, theirs.TestLegacySolverInterface):
+    for suite in (
+        theirs.TestDualSignConvention,
+        theirs.TestSolvers,
+        theirs.TestLegacySolverInterface,
+    ):
         for name, test in vars(suite).items():
             if name.endswith("_highs") or name.startswith("test_sos_1"):
                 body = inspect.getclosurevars(test).nonlocals["func"]  # without its parameters

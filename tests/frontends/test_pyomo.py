@@ -1,6 +1,8 @@
 """What a Pyomo user expects of any solver."""
 
 import io
+import os
+import pickle
 import runpy
 import subprocess
 import sys
@@ -159,3 +161,67 @@ def test_the_newer_interface_raises_as_configured():
 
 def test_indices_that_print_alike_keep_their_own_values_and_duals(script):
     assert script("duals_of_rows_with_one_name.py") == ["optimal [2.0, 7.0]", "3.0"]
+
+
+@pytest.mark.parametrize(
+    ("name", "printed"),
+    [
+        ("kernel_results_keep_solution.py", ["1 2.0"]),
+        ("not_a_pyomo_solver_object.py", ["True", "2.0"]),
+        ("status_ok_without_solution.py", ["aborted maxTimeLimit solutions: 0"]),
+        ("unused_variable_is_refused.py", ["1.0"] * 3),
+        ("cplex_options_and_suffixes.py", ["urc: -3.0"]),
+    ],
+)
+def test_what_frameworks_rely_on(script, name, printed):
+    with LoggingIntercept(module="pyomo") as log:
+        assert script(name) == printed
+    assert "evaluating object" not in log.getvalue()
+
+
+def test_a_worker_that_never_imports_preheat_finds_the_solver():
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    command = [sys.executable, CASES / "no_import_in_worker.py"]
+    done = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert done.stdout == "[1.0, 2.0]\n", done.stderr
+
+
+def test_a_solver_object_can_be_the_first_thing_that_a_worker_unpickles():
+    code = "import pickle, sys; print(pickle.load(sys.stdin.buffer).options.seed)"
+    solver = pickle.dumps(pyo.SolverFactory("preheat_direct", options={"seed": 7}))
+    done = subprocess.run([sys.executable, "-c", code], input=solver, capture_output=True)
+    assert done.stdout.strip() == b"7", done.stderr
+
+
+@pytest.mark.parametrize("factory", [pyo.SolverFactory, SolverFactory])
+def test_the_variable_overrides_the_defaults_but_not_the_script(factory, monkeypatch):
+    def settings(name, **options):
+        solver = factory(name)
+        results = solver.solve(knapsack(), solver_options=options)
+        own = (solver if hasattr(solver, "result") else results.extra_info).result.settings
+        return own["time_limit"], own["params"].get("gap", 0), own["seed"]
+
+    assert (settings("preheat"), settings("preheat_direct")) == ((10, 0, 0), (None, 1e-4, 0))
+    monkeypatch.setenv("preheat_options", "timelimit=70 seed=1")
+    assert settings("preheat", seed=2) == (70, 0, 2)
+    assert settings("preheat_direct", mipgap=0) == (70, 0, 1)
+
+
+@pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])
+def test_reduced_costs_are_split_by_the_bound_that_holds(sense):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(["low", "high"], bounds=(0, 4))
+    model.cost = pyo.Objective(expr=sense * (2 * model.x["low"] - 3 * model.x["high"]), sense=sense)
+    model.lrc, model.urc = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(2))
+    pyo.SolverFactory("preheat").solve(model)
+    assert [model.lrc[v] for v in model.x.values()] == [2 * sense, 0]
+    assert [model.urc[v] for v in model.x.values()] == [0, -3 * sense]
+
+
+def test_an_unused_variable_gets_a_value_only_if_an_expression_needs_one():
+    model = knapsack()
+    model.spare, model.free = pyo.Var(), pyo.Var()
+    model.price = pyo.Param(mutable=True, initialize=0)
+    model.gain.expr += model.price * model.free
+    pyo.SolverFactory("preheat").solve(model)
+    assert (model.spare.value, model.gain()) == (None, 32)
