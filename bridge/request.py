@@ -79,6 +79,23 @@ class Request:
         with signals_setting(stop := self.stop or threading.Event()):
             return self._solve(instance, stop, None, None)
 
+    def _solve_if_bounds_lack(
+        self, instance: Any, stop: threading.Event, values: Mapping[str, float] | None, began: float
+    ) -> Result | None:
+        from preheat.bridge.modelling.missing_bounds import lacks_bounds, solve_in_found_bounds
+
+        if not lacks_bounds(instance):
+            return None
+        start = {"values": values} if self.start is None else checked(instance, self.start)[0]
+        seconds = began + self._settings(problem_of(instance)).time_limit - time.monotonic()
+        return solve_in_found_bounds(
+            instance,
+            start,
+            seconds,
+            stop.is_set,
+            lambda bounded, first: replace(self, start=None)._solve(bounded, stop, first, began),
+        )
+
     def _settings(self, problem: Problem) -> Settings:
         limits = self.time_limit, self.seed, self.threads, self.iterations
         return make_settings(problem, self.method, *limits, self.params or {})
@@ -103,6 +120,10 @@ class Request:
         from preheat.bridge.race.loop import Race
 
         import_scipy_unwatched()
+        if getattr(instance, "conditions", None) and problem.name == "mip":
+            began = began or time.monotonic()
+            if result := self._solve_if_bounds_lack(instance, stop, values, began):
+                return result
 
         def completed(partial: Solution) -> Solution:
             nonlocal began

@@ -40,7 +40,7 @@ def run(
     `logfile` always gets them.
     """
     params = translated([defaults, os.environ.get("preheat_options"), *layers], logger)  # noqa: SIM112
-    for name in {"confirm", "focus", "stop_solutions"} - {p.name for p in RACE_PARAMETERS}:
+    for name in {"focus"} - {p.name for p in RACE_PARAMETERS}:
         if params.pop(name, None):
             logger.warning("preheat ignores the option %s.", name)
     arguments = {name: params.pop(name) for name in ARGUMENTS if name in params}

@@ -16,7 +16,7 @@ from preheat.bridge.transforms.outwards import round_outwards
 from preheat.bridge.transforms.scale import numerical_warning, scale_costs
 from preheat.bridge.transforms.tighten import tighten
 from preheat.instances.matrix import Matrix, Vector
-from preheat.instances.mip.conditions import Conditions
+from preheat.instances.mip.conditions import Conditions, SemiContinuous
 
 _EVENTS, _TIMING = scip.SCIP_EVENTTYPE, scip.SCIP_HEURTIMING
 _INFINITY = 1e20
@@ -40,12 +40,21 @@ def solve(task: Task, link: Link) -> Outcome:
     return follow([Route(transforms), Route(transforms, _STRICT)], run, task, link)
 
 
-def _run(task: Task, link: Link, conditions: Conditions | None = None) -> Outcome:
+def solve_as_written(task: Task, link: Link, conditions: Conditions) -> Outcome:
+    """For special constraints that cannot be restated as rows. Nothing here checks its answers."""
+    return _run(task, link, conditions, with_semi=True)
+
+
+def _run(
+    task: Task, link: Link, conditions: Conditions | None = None, with_semi: bool = False
+) -> Outcome:
     deadline, matrix = time.monotonic() + task.seconds, task.matrix
     model, variables = _model(matrix)
     if conditions:
         link.warn(numerical_warning(matrix))
         _add_special_constraints(model, variables, conditions)
+        if with_semi:
+            _add_semi_continuous(model, variables, conditions.semi)
     if task.start is not None:
         model.addSol(_point(model, variables, task.start))
     _connect(model, variables, link, task.attended)
@@ -109,6 +118,15 @@ def _add_special_constraints(model: Any, variables: list[Any], conditions: Condi
             if side < math.inf:
                 row = scip.ExprCons(sign * total, None, max(side, -_INFINITY / 10))
                 model.addConsIndicator(row, switch, activeone=is_on)
+
+
+def _add_semi_continuous(model: Any, variables: list[Any], semi: SemiContinuous) -> None:
+    """The variable's own bounds already take in zero, so only the gap beside zero is left out."""
+    for j, lower, upper in zip(semi.columns.tolist(), semi.lower, semi.upper, strict=True):
+        sign, nearest = (1, lower) if lower > 0 else (-1, -upper)
+        is_used = model.addVar(vtype="B")
+        model.addCons(sign * variables[j] >= nearest * is_used)
+        model.addConsIndicator(sign * variables[j] <= 0, is_used, activeone=False)
 
 
 def _connect(model: Any, variables: list[Any], link: Link, is_attended: bool) -> None:

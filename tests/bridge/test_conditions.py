@@ -150,11 +150,11 @@ def test_the_checker_tests_the_original_condition(write, values, cause):
         ({"semi": [1]}, "x1 needs an upper bound to restate that x1 is semi-continuous"),
     ],
 )
-def test_a_missing_bound_is_named_but_does_not_stop_an_export(conditions, cause, tmp_path):
+def test_a_missing_bound_stops_a_pyomo_model_but_not_an_export(conditions, cause, tmp_path):
     bounds = [(0, 1), (2, INF), (-INF, 9)]
     instance = program([1, 1, 0], [(3, [0, 0, 1], INF)], bounds, **conditions)
     with pytest.raises(preheat.InputError, match=cause):
-        preheat.solve(instance)
+        preheat.build_model(instance)
     preheat.export(instance, tmp_path / "a.lp")
     assert len(preheat.read("mip", tmp_path / "a.lp").conditions) == 1
 

@@ -170,6 +170,7 @@ def test_indices_that_print_alike_keep_their_own_values_and_duals(script):
         ("not_a_pyomo_solver_object.py", ["True", "2.0"]),
         ("status_ok_without_solution.py", ["aborted maxTimeLimit solutions: 0"]),
         ("unused_variable_is_refused.py", ["1.0"] * 3),
+        ("sos1_without_upper_bounds.py", ["40.0"]),
         ("cplex_options_and_suffixes.py", ["urc: -3.0"]),
     ],
 )
