@@ -52,18 +52,24 @@ class Judge:
                 answer = self.solve(case.matrix, left)
             if answer.values is None:
                 undecided |= not answer.complete
-            elif split := list(_cases(case, answer.values[: len(case.columns)])):
+            elif split := list(cases_of(case, answer.values[: len(case.columns)])):
                 cases += split
             else:
                 return True
         return None if undecided else False
 
 
-def _cases(model: Mip, x: Vector) -> Iterator[Mip]:
-    """Split the model into the ways to satisfy the first condition that `x` breaks, if any."""
+def cases_of(model: Mip, x: Vector | None) -> Iterator[Mip]:
+    """Split the model into the ways to satisfy the first condition that `x` breaks, if any.
+
+    Without `x`, it is split on its very first condition.
+    """
     if not (conditions := model.conditions):
         return
-    broken = broken_conditions(conditions, model.matrix, x)
+    counts = len(conditions.sets), len(conditions.indicators.names), len(conditions.semi.columns)
+    broken = tuple(np.ones(count, np.bool_) for count in counts)
+    if x is not None:
+        broken = broken_conditions(conditions, model.matrix, x)
     kind = next((kind for kind, own in enumerate(broken) if own.any()), None)
     if kind is None:
         return

@@ -6,17 +6,20 @@ room around its solution. Only if that was proved optimal does the race's bound 
 """
 
 import contextlib
+import math
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from preheat.bridge.modelling.feasibility import cases_of
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.result import Result, Status, StopReason, relative_gap
 from preheat.bridge.solvers.interface import Link, Outcome, Task
+from preheat.bridge.solvers.subproblem import solve_submip
 from preheat.bridge.transforms.special import MissingBound
 from preheat.instances.base import Solution
 from preheat.instances.errors import InvalidSolution
@@ -26,26 +29,72 @@ from preheat.instances.mip.instance import Mip
 
 _SCIP_S_SHARE = 0.8  # of the time, at most
 _ROOM = 4  # the new bounds are this many times the largest value that they must hold
-_HUGE = 1e15
+_FAR, _HUGE = 1e8, 1e15
 
 
-@dataclass
-class _Finding(Link):
-    """What SCIP found. Its bound is on the minimised cost."""
+class _Search(Link):
+    """Keeps the best solution over all cases of a model. Its `lowest` bounds the minimised cost."""
 
-    values: Vector | None
-    is_stopped: Callable[[], bool]
-    lowest: float | None = None
-    outcome: Outcome = Outcome.STOPPED
+    def __init__(self, instance: Mip, start: Vector | None, stopped: Callable[[], bool]) -> None:
+        self._instance = replace(instance, matrix=instance.matrix.minimised())
+        self._stopped, self._case_bound = stopped, -math.inf
+        self.values, self.lowest, self.outcome = start, -math.inf, Outcome.STOPPED
+
+    def run(self, seconds: float) -> None:
+        """SCIP can miss that a model is unbounded, so it only gets cases whose LP is not."""
+        cases, lowest, deadline = [self._instance], math.inf, time.monotonic() + seconds
+        while cases:
+            case, left = cases.pop(), deadline - time.monotonic()
+            if left <= 0 or self.stopped():
+                return
+            lp = replace(case.matrix, integer=np.zeros_like(case.matrix.integer))
+            if not (answer := solve_submip(lp, None, left)).unbounded:
+                if not answer.complete:
+                    return
+                if answer.values is not None:
+                    is_closed = self._with_scip(case, deadline - time.monotonic())
+                    lowest = min(lowest, self._case_bound)
+                    if not is_closed:
+                        self.lowest = -math.inf if cases else lowest
+                        return
+            elif case.conditions:
+                box = replace(lp, lower=lp.lower.clip(min=-_FAR), upper=lp.upper.clip(max=_FAR))
+                far_out = solve_submip(box, None, left).values
+                cases += list(cases_of(case, far_out)) or cases_of(case, None)
+            elif not self._is_infeasible(case.matrix, left):
+                return
+        self.outcome = Outcome.INFEASIBLE if self.values is None else Outcome.OPTIMAL
+
+    def _with_scip(self, case: Mip, seconds: float) -> bool:
+        """Returns whether the case is settled."""
+        from preheat.bridge.solvers.scip import solve_as_written
+
+        self._case_bound, task = -math.inf, Task(case.matrix, None, seconds, attended=False)
+        try:
+            outcome = solve_as_written(task, self, case.conditions)
+        except RuntimeError:  # the race then goes on without a proof
+            return False
+        if outcome == Outcome.INFEASIBLE:
+            self._case_bound = math.inf
+        return outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
+
+    def _is_infeasible(self, matrix: Matrix, seconds: float) -> bool:
+        """For a case whose LP is unbounded. Any solution shows that the model is unbounded too."""
+        answer = solve_submip(replace(matrix, cost=[0] * len(matrix.cost)), None, seconds)
+        if answer.values is not None:
+            self.values, self.outcome = answer.values, Outcome.UNBOUNDED
+        return answer.complete and answer.values is None
 
     def solution(self, values: Vector) -> None:
-        self.values = values
+        matrix = self._instance.matrix
+        if self.values is None or matrix.cost_of(values) < matrix.cost_of(self.values):
+            self.values = values
 
     def bound(self, value: float) -> None:
-        self.lowest = value
+        self._case_bound = value
 
     def stopped(self) -> bool:
-        return self.is_stopped()
+        return self._stopped()
 
 
 def lacks_bounds(instance: Mip) -> bool:
@@ -70,10 +119,10 @@ def solve_in_found_bounds(
         if start:
             check(instance, start)
             first = instance.values(start)
-    found = _Finding(first, stopped)
+    found = _Search(instance, first, stopped)
     # Only while the main thread waits for another can it take a signal.
     with ThreadPoolExecutor(1) as own_thread:
-        own_thread.submit(_ask_scip, instance, _SCIP_S_SHARE * seconds, found).result()
+        own_thread.submit(found.run, _SCIP_S_SHARE * seconds).result()
     bounded, size = _bounded(instance, found.values)
     values = None if found.values is None else instance.solution(found.values)["values"]
     result = race(bounded, values)
@@ -86,23 +135,6 @@ def solve_in_found_bounds(
     if found.outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE):
         return result
     return _without_proof(result, found, instance.matrix)
-
-
-def _ask_scip(instance: Mip, seconds: float, found: _Finding) -> None:
-    from preheat.bridge.solvers.scip import solve_as_written
-
-    assert instance.conditions
-    matrix, start, deadline = instance.matrix.minimised(), found.values, time.monotonic() + seconds
-    with contextlib.suppress(RuntimeError):  # the race then goes on without a proof
-        task = Task(matrix, start, seconds, attended=False)
-        found.outcome = solve_as_written(task, found, instance.conditions)
-        if found.outcome == Outcome.UNBOUNDED:
-            # That may also mean infeasible, and any solution that came with it is far out.
-            found.values, costless = start, replace(matrix, cost=[0] * len(matrix.cost))
-            task = replace(task, matrix=costless, seconds=deadline - time.monotonic())
-            if solve_as_written(task, found, instance.conditions) == Outcome.INFEASIBLE:
-                found.outcome = Outcome.INFEASIBLE
-            found.lowest = None
 
 
 def _bounded(instance: Mip, values: Vector | None) -> tuple[Mip, float]:
@@ -123,9 +155,9 @@ def _bounded(instance: Mip, values: Vector | None) -> tuple[Mip, float]:
     return replace(instance, matrix=replace(matrix, lower=lower, upper=upper)), size
 
 
-def _without_proof(result: Result, found: _Finding, matrix: Matrix) -> Result:
+def _without_proof(result: Result, found: _Search, matrix: Matrix) -> Result:
     """What the race has proved holds only within the bounds that it was given."""
-    bound = None if found.lowest is None else matrix.objective_of(found.lowest)
+    bound = matrix.objective_of(found.lowest) if math.isfinite(found.lowest) else None
     reason = result.stop_reason
     if found.outcome == Outcome.UNBOUNDED and result.solution is not None:
         result = replace(result, status=Status.UNBOUNDED)
@@ -136,7 +168,7 @@ def _without_proof(result: Result, found: _Finding, matrix: Matrix) -> Result:
         )
         return replace(result, stop_reason=StopReason.PROVED, trace=[], **nothing)
     if reason in (StopReason.PROVED, StopReason.GAP):
-        reason = StopReason.TIME_LIMIT if found.outcome == Outcome.STOPPED else StopReason.CONVERGED
+        reason = StopReason.CONVERGED
     return replace(
         result,
         status=Status.UNKNOWN if result.solution is None else Status.FEASIBLE,

@@ -40,7 +40,7 @@ def solve(task: Task, link: Link) -> Outcome:
     return follow([Route(transforms), Route(transforms, _STRICT)], run, task, link)
 
 
-def solve_as_written(task: Task, link: Link, conditions: Conditions) -> Outcome:
+def solve_as_written(task: Task, link: Link, conditions: Conditions | None) -> Outcome:
     """For special constraints that cannot be restated as rows. Nothing here checks its answers."""
     return _run(task, link, conditions, with_semi=True)
 

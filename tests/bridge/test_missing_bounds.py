@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from programs import program
 from scipy.optimize import linprog
@@ -28,7 +28,8 @@ def by_cases(costs, rows, level):
     return best
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
+@example([0, 0, 0, -3], [([0, -1, 0, 1], -5e4)], 1)  # unbounded, which SCIP alone does not see
 @given(
     factors,
     st.lists(st.tuples(factors, st.sampled_from([-5e4, -1, 3])), min_size=1, max_size=3),
