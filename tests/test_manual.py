@@ -33,8 +33,14 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.DOTALL)
 
 
+def examples(page, language):
+    """All but the commands that install, and those that need a cluster."""
+    found = blocks(page, language)
+    return [b for b in found if language != "sh" or not re.search(r"HOST|make |pip ", b)]
+
+
 def each_page_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
+    pages = [page for page in PAGES if examples(page, language)]
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
@@ -61,10 +67,7 @@ def test_the_python_examples_run(page, write, tmp_path):
 
 @each_page_with("sh")
 def test_the_commands_run(page, tmp_path):
-    """All but those that install, and those that need a cluster."""
-    kept = [block for block in blocks(page, "sh") if not re.search(r"HOST|make |pip ", block)]
-    assert kept
-    printed = output_of(["bash", "-c", HURRY + "".join(kept)], tmp_path)
+    printed = output_of(["bash", "-c", HURRY + "".join(examples(page, "sh"))], tmp_path)
     if page.name == "rules.md":
         assert blocks(page, "text")[0] in printed
 
