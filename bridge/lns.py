@@ -6,44 +6,19 @@ from collections.abc import Generator
 from typing import Any
 
 from preheat.bridge import machine
-from preheat.bridge.late import Late
-from preheat.bridge.problems import problem_of
+from preheat.bridge.late import late_imports
+from preheat.bridge.problems.binding import Problem
 from preheat.bridge.workers.assistant import Assistant, AssistantFailed
 from preheat.bridge.workers.messages import Ask, Build
-from preheat.heuristics.mip.answer import Answer, Limit, Lp, Slices, SubMip
 from preheat.heuristics.mip.incumbent import Incumbent
 from preheat.heuristics.mip.methods import named
 from preheat.heuristics.search import Budget, Step
 from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InputError
-from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.matrix import Vector
 
-# Loading Numba takes longer than trying the first points, and only the worker needs the solvers.
-_SEARCH = Late("preheat.heuristics.mip.lns", "search")
-_ANSWER = Late("preheat.bridge.solvers.quick", "answer")
-_GRACE_SECONDS = 2.0  # past its limit, a solver is killed
-
-
-class _Solver:
-    """The solvers, in a worker that is borrowed when they are first needed."""
-
-    def __init__(self, seed: int) -> None:
-        self._assistant = Assistant(seed)
-
-    def prove(self, matrix: Matrix, start: Vector | None, limit: Limit) -> Slices[Answer]:
-        return self._assistant.solve(matrix, start, limit.seconds, limit.steps)
-
-    def answer(self, order: SubMip | Lp) -> Slices[Answer]:
-        """A solver that fails or overruns has found nothing; the next order gets a new one."""
-        seconds = 2 * order.limit.seconds + _GRACE_SECONDS
-        try:
-            answer: Answer = yield from self._assistant.call(_ANSWER, order, seconds=seconds)
-        except AssistantFailed:
-            return Answer(None, complete=False, failed=True)
-        return answer
-
-    def close(self) -> None:
-        self._assistant.close()
+with late_imports():  # loading Numba takes longer than trying the first points
+    from preheat.heuristics.mip.lns import search
 
 
 class Lns:
@@ -51,6 +26,7 @@ class Lns:
 
     def __init__(
         self,
+        problem: Problem,
         instance: Instance,
         seed: int,
         budget: Budget,
@@ -62,13 +38,13 @@ class Lns:
         self.details: dict[str, Any] = {"neighbourhoods": {}}
         self.failure: str | None = None
         self._names = named(neighbourhoods)
-        self._problem, self._instance = problem_of(instance), instance
+        self._problem, self._instance = problem, instance
         self._formulation = dataclasses.replace(self._problem.formulations[formulation], lazy=None)
         size = self._formulation.size(instance)
         if size.memory_bytes > machine.memory_bytes() / 2:
             raise InputError(f"lns needs the model, and its {size} are too many for the memory")
         self._direct = self._formulation.direct and self._formulation.direct(instance)
-        self._solver = _Solver(seed)
+        self._solver = Assistant()
         self._host = None if self._direct else Assistant()
         self._incumbent: Incumbent | None = None
         self._waiting: Solution | None = None
@@ -91,7 +67,7 @@ class Lns:
         self._incumbent.try_corners()
         yield 0
         record = self.details["neighbourhoods"]
-        for done in _SEARCH(self._incumbent, seed, index, self._names, record, self._team):
+        for done in search(self._incumbent, seed, index, self._names, record, self._team):
             paused_at = budget.elapsed()
             yield done
             self._incumbent.paused_seconds += budget.elapsed() - paused_at

@@ -14,6 +14,7 @@ from preheat.bridge.solvers.highs_model import load
 from preheat.bridge.solvers.interface import Link, Task
 from preheat.bridge.solvers.subproblem import solve_submip
 from preheat.bridge.transforms.rewriting import UnsupportedModel
+from preheat.heuristics.mip.answer import Limit, SubMip
 
 SECONDS = 1
 
@@ -60,7 +61,7 @@ def by_method(method, instance):
 def checked_highs(instance):
     """HiGHS with its transforms and its own second opinions, but with no other solver's help."""
     try:
-        answer = solve_submip(instance.matrix, None, SECONDS)
+        answer = solve_submip(SubMip(instance.matrix, None, Limit(SECONDS, None)))
     except RuntimeError:
         return Answer("failed", None, None)
     proof = "infeasible" if answer.values is None else "optimal"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from preheat.bridge.modelling.restatement import restated
-from preheat.bridge.workers.assistant import Assistant, to_end
+from preheat.bridge.workers.assistant import Assistant
 from preheat.heuristics.mip.answer import Answer
 from preheat.instances.base import Solution
 from preheat.instances.errors import InvalidSolution
@@ -52,12 +52,9 @@ def complete(instance: Mip, proposal: Any, seconds: float, stopped: Callable[[],
             allowed = 0.5 * max(0.0, deadline - time.monotonic())
             answer = Answer(None, complete=True)
             if not _breaks_a_row(part):
-                answer = to_end(
-                    assistant.solve(part, None, allowed, _NODES),
-                    give_up=lambda: time.monotonic() >= deadline or stopped(),
+                answer = assistant.solve(
+                    part, allowed, lambda: time.monotonic() >= deadline or stopped(), _NODES
                 )
-            if answer is None:
-                break
             if answer.values is not None:
                 return model.solution(answer.values)
             if answer.complete and not given.all():

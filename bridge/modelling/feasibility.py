@@ -8,7 +8,7 @@ import numpy as np
 
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.transforms.special import MissingBound
-from preheat.bridge.workers.assistant import Assistant, to_end
+from preheat.bridge.workers.assistant import Assistant
 from preheat.heuristics.mip.answer import Answer
 from preheat.instances.matrix import Matrix, Vector
 from preheat.instances.mip.check import broken_conditions
@@ -31,8 +31,8 @@ class Judge:
         return 0.0 if self._stopped() else max(0.0, self._deadline - time.monotonic())
 
     def solve(self, matrix: Matrix, seconds: float) -> Answer:
-        slices = self._assistant.solve(matrix, None, min(seconds, self.seconds_left), None)
-        return to_end(slices, lambda: not self.seconds_left) or Answer(None, complete=False)
+        seconds = min(seconds, self.seconds_left)
+        return self._assistant.solve(matrix, seconds, lambda: not self.seconds_left)
 
     def is_feasible(self, model: Mip, seconds: float) -> bool | None:
         """Whether the model has a solution, or None if that was not decided in time.

@@ -23,7 +23,7 @@ def next_best(
     optimum: Vector,
     named: int,
     count: int,
-    solve: Callable[[Matrix], Answer | None],
+    solve: Callable[[Matrix], Answer],
 ) -> Iterator[Vector]:
     """Yield up to `count` solutions after `optimum`, in order of cost.
 
@@ -42,7 +42,7 @@ def next_best(
             unsolved.append((cost, _without(part, values, columns)))
         elif (piece := next(unsolved[0][1], None)) is None:
             unsolved.pop(0)
-        elif (answer := solve(piece)) is None or not answer.complete:
+        elif not (answer := solve(piece)).complete:
             raise Unfinished
         elif answer.values is not None:
             solved.append((matrix.cost_of(answer.values), piece, answer.values))

@@ -1,7 +1,5 @@
 """The registry: one line a problem."""
 
-import dataclasses
-
 from preheat.bridge.problems import (
     cutclique,
     incremental,
@@ -13,7 +11,7 @@ from preheat.bridge.problems import (
     vrpsd,
 )
 from preheat.bridge.problems.binding import Problem
-from preheat.bridge.problems.lns import LNS
+from preheat.bridge.problems.lns import with_lns
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, unknown_name
 
@@ -39,10 +37,7 @@ def register(problem: Problem) -> None:
         raise InputError(f"the name {problem.name} belongs to a built-in problem")
     if not (problem.heuristics or problem.formulations):
         raise InputError(f"{problem.name} needs a heuristic or a formulation")
-    heuristics = dict(problem.heuristics)
-    if problem.formulations:
-        heuristics.setdefault("lns", LNS)
-    PROBLEMS[problem.name] = dataclasses.replace(problem, heuristics=heuristics)
+    PROBLEMS[problem.name] = with_lns(problem)
 
 
 _BUILT_IN = {

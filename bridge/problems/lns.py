@@ -1,16 +1,29 @@
 """The heuristic that serves every problem with a model."""
 
-from preheat.bridge.late import Late
+import dataclasses
+import functools
+
+from preheat.bridge.late import late_imports
 from preheat.bridge.parameters import Parameter
-from preheat.bridge.problems.binding import Heuristic
+from preheat.bridge.problems.binding import Heuristic, Problem
 from preheat.heuristics.mip.methods import NEIGHBOURHOODS
 
-LNS = Heuristic(
-    "large neighbourhood search on the model; an iteration is one neighbourhood",
-    Late("preheat.bridge.lns", "Lns"),
-    (Parameter("neighbourhoods", str, "all", "or some of " + "+".join(NEIGHBOURHOODS)),),
-    scheduled=True,
-    on_model=True,
-    numbered=True,
-    teamed=True,
-)
+with late_imports():
+    from preheat.bridge.lns import Lns
+
+
+def with_lns(problem: Problem) -> Problem:
+    """Add `lns` to a problem that has a model, unless it has another search of that name."""
+    present = problem.heuristics.get("lns")
+    if not problem.formulations or (present and getattr(present.start, "func", None) is not Lns):
+        return problem
+    lns = Heuristic(
+        "large neighbourhood search on the model; an iteration is one neighbourhood",
+        functools.partial(Lns, problem),
+        (Parameter("neighbourhoods", str, "all", "or some of " + "+".join(NEIGHBOURHOODS)),),
+        scheduled=True,
+        on_model=True,
+        numbered=True,
+        teamed=True,
+    )
+    return dataclasses.replace(problem, heuristics={**problem.heuristics, "lns": lns})

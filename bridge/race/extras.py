@@ -7,7 +7,7 @@ from preheat.bridge.modelling import duals, runners_up
 from preheat.bridge.modelling.translation import Handover, HasNames, Translation
 from preheat.bridge.race.run import Run
 from preheat.bridge.race.scoreboard import POLISH
-from preheat.bridge.workers.assistant import Assistant, call_for, to_end
+from preheat.bridge.workers.assistant import Assistant, call_for
 from preheat.heuristics.mip.answer import Answer
 from preheat.instances.errors import InvalidSolution
 from preheat.instances.matrix import Matrix
@@ -76,12 +76,12 @@ def add_solutions(run: Run) -> None:
 
 def _enumerate(run: Run, translation: Translation, found: list[Any], count: int) -> bool:
     """Extend `found` to the `count` best solutions. Return whether they are proved the best."""
-    assistant = Assistant(run.settings.seed)
+    assistant = Assistant()
 
-    def solve(part: Matrix) -> Answer | None:
-        slices = assistant.solve(part, None, run.seconds_left, None)
-        answer: Answer | None = to_end(slices, lambda: run.stop.is_set() or not run.seconds_left)
-        return answer
+    def solve(part: Matrix) -> Answer:
+        return assistant.solve(
+            part, run.seconds_left, lambda: run.stop.is_set() or not run.seconds_left
+        )
 
     assert isinstance(run.instance, HasNames)
     optimum, named = translation.values(found[0][1]), len(run.instance.columns)

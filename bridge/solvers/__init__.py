@@ -10,7 +10,7 @@ from preheat.bridge.late import late_imports
 with late_imports():
     from preheat.bridge.solvers.cpsat import solve as solve_cpsat
     from preheat.bridge.solvers.highs import solve as solve_highs
-    from preheat.bridge.solvers.highs import solve_as_written, solve_without_presolve
+    from preheat.bridge.solvers.highs import solve_as_written, solve_quickly, solve_without_presolve
     from preheat.bridge.solvers.outside.solve import solve as solve_outside
     from preheat.bridge.solvers.pdhg.tree import solve as solve_pdhg
     from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
@@ -39,7 +39,9 @@ SOLVERS = {
 }
 # These only assist. Fractions are slow, and are used where floating point cannot settle a model.
 FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "highs without presolve"
+QUICKLY = "highs for sub-MIPs"
 _ASSISTANTS = {
+    QUICKLY: Solver(solve_quickly),
     FRACTIONS: Solver(solve_in_fractions, is_exact=True),
     AS_WRITTEN: Solver(solve_as_written, takes_solutions=True),
     WITHOUT_PRESOLVE: Solver(solve_without_presolve, takes_solutions=True),

@@ -35,7 +35,7 @@ _ROUNDING_ROUTES = (
 
 def solve(task: Task, link: Link) -> Outcome:
     routes = _ROUNDING_ROUTES if task.options.get(MAY_ROUND) else _EXACT_ROUTES
-    return follow(routes, _solve_whole, task, link, is_exact=True)
+    return follow(routes, _solve_whole, task, link, warns=False)
 
 
 def _solve_whole(task: Task, link: Link) -> Outcome:

@@ -23,6 +23,16 @@ _CAUTIOUS: Options = {
     "mip_feasibility_tolerance": 1e-8,
     "primal_feasibility_tolerance": 1e-8,
 }
+# Leaves out what pays off only in a long solve, or repeats what `lns` does itself.
+_QUICK: Options = {
+    "mip_find_analytic_centre": False,
+    "presolve_rule_off": 2**14 + 2**15 + 2**16,  # sparsifying, probing and enumeration
+    "mip_pool_soft_limit": 1,  # cuts
+    "mip_lp_age_limit": 2,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_rel_gap": 1e-6,
+}
 _AS_WRITTEN = (round_outwards, scale_costs)
 _WIDENED = (round_outwards, widen, scale_costs)
 _SCALED = (round_outwards, scale, scale_costs)
@@ -44,6 +54,11 @@ def solve_as_written(task: Task, link: Link) -> Outcome:
 def solve_without_presolve(task: Task, link: Link) -> Outcome:
     """A second opinion on any verdict. It admits every point that the checker would."""
     return follow([Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)], _run, task, link)
+
+
+def solve_quickly(task: Task, link: Link) -> Outcome:
+    """For a heuristic's sub-MIPs, whose outcomes are never taken for proofs."""
+    return follow([Route((scale_costs,), _QUICK)], _run, task, link, warns=False)
 
 
 def _run(task: Task, link: Link) -> Outcome:
@@ -96,6 +111,8 @@ def _prepare(highs: Any, task: Task, link: Link) -> None:
         set_basis(highs, task.matrix, task.basis, task.start)
     elif task.start is not None:
         highs.setSolution(len(task.start), np.arange(len(task.start), dtype=np.int32), task.start)
+    elif task.cutoff < math.inf:
+        highs.setOptionValue("objective_bound", task.cutoff)
 
     def on_poll(event: Any) -> None:
         link.bound(event.data_out.mip_dual_bound)
@@ -105,11 +122,10 @@ def _prepare(highs: Any, task: Task, link: Link) -> None:
         if (values := link.incoming()) is not None:
             event.data_in.setSolution(values)
 
-    if task.matrix.integer.any():
+    if task.attended and task.matrix.integer.any():
         highs.cbMipImprovingSolution += lambda event: link.solution(event.data_out.mip_solution)
-        if task.attended:
-            highs.cbMipInterrupt += on_poll
-            highs.cbMipUserSolution += feed
+        highs.cbMipInterrupt += on_poll
+        highs.cbMipUserSolution += feed
 
 
 def _solution(highs: Any) -> Vector | None:
@@ -120,7 +136,7 @@ def _solution(highs: Any) -> Vector | None:
 
 def _without_solution(highs: Any) -> Outcome:
     status = highs.getModelStatus()
-    if status.name == "kInfeasible":
+    if status.name in ("kInfeasible", "kObjectiveBound"):
         return Outcome.INFEASIBLE
     if status.name in _LIMITS:
         return Outcome.STOPPED

@@ -33,9 +33,10 @@ class Task:
     seed: int = 0
     options: Options = field(default_factory=dict)
     basis: list[bool] | None = None  # of an LP: the columns that are basic at `start`
-    attended: bool = True  # if not, the solver need not ask the link for solutions or for a stop
+    attended: bool = True  # if not, the solver need not use the link before it ends
     user_options: Mapping[str, str] = field(default_factory=dict)  # they win over `options`
     log: Callable[[str], None] | None = None  # takes the solver's own log
+    cutoff: float = float("inf")  # the solver may ignore solutions that cost this much or more
     special: Restatement | None = None  # how the matrix restates special constraints, if it does
     is_ill_conditioned: bool = False  # whether the model was, before its transforms
 

@@ -32,14 +32,14 @@ class Route:
 
 
 def follow(
-    routes: Sequence[Route], run: Solve, task: Task, link: Link, is_exact: bool = False
+    routes: Sequence[Route], run: Solve, task: Task, link: Link, warns: bool = True
 ) -> Outcome:
     """Have `run` solve the task by one route after another, until one of them gives a verdict.
 
-    Unless the solver's arithmetic `is_exact`, the link is first warned of numbers beyond its reach.
+    If it `warns`, the link first hears of numbers beyond the reach of floating-point arithmetic.
     """
     deadline, errors = time.monotonic() + task.seconds, []
-    if not (is_exact or is_well_conditioned(task.matrix)):
+    if warns and not is_well_conditioned(task.matrix):
         task = replace(task, is_ill_conditioned=True)
     for route in routes:
         try:
@@ -53,10 +53,10 @@ def follow(
         except (RuntimeError, UnsupportedModel) as error:
             errors.append(error)
         if link.stopped() or (time.monotonic() >= deadline and not errors):
-            break
+            return Outcome.STOPPED
     if len(errors) == len(routes):
         raise errors[0]
-    return Outcome.STOPPED
+    return Outcome.UNDECIDED
 
 
 class _Relay(Link):
@@ -81,6 +81,7 @@ class _Relay(Link):
             matrix=chain.matrix,
             start=None if task.start is None else chain.start(task.start),
             seconds=max(0.0, self._deadline - time.monotonic()),
+            cutoff=(task.cutoff - chain.constant) * chain.cost_factor,
             options={**task.options, **options},
             user_options={k: v for k, v in task.user_options.items() if k not in options},
         )

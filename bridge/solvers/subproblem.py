@@ -1,20 +1,26 @@
-"""One solve of a model or a part of it outside the race, whose outcome may be taken as a proof."""
+"""The one way to solve a model or a part of it outside the race: a sub-MIP."""
 
+import contextlib
+import math
 import time
 from dataclasses import replace
 
-from preheat.bridge.solvers import AS_WRITTEN, WITHOUT_PRESOLVE, solver_named
-from preheat.bridge.solvers.interface import Link, Outcome, Task
+from preheat.bridge.solvers import AS_WRITTEN, QUICKLY, WITHOUT_PRESOLVE, solver_named
+from preheat.bridge.solvers.interface import Link, Options, Outcome, Task
+from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND
 from preheat.bridge.transforms.numerics import NumericalWarning, is_well_conditioned
-from preheat.heuristics.mip.answer import Answer
-from preheat.instances.matrix import Matrix, Vector
+from preheat.bridge.transforms.rewriting import UnsupportedModel
+from preheat.heuristics.mip.answer import Answer, SubMip
+from preheat.instances.matrix import Vector
 
 # These turn off or reduce work that pays only in a long solve.
-_QUICK = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 1}
+_HIGHS = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 1}
+_CPSAT = {MAY_ROUND: True, "linearization_level": 0, **LIGHT_PRESOLVE}
+_CONFLICTS_A_NODE = 20
 _LEAST_SECOND_OPINION = 0.2  # seconds
 
 
-class LastSolution(Link):
+class _Findings(Link):
     values: Vector | None = None
     warning: NumericalWarning | None = None
 
@@ -25,24 +31,43 @@ class LastSolution(Link):
         self.warning = warning
 
 
-def solve_submip(
-    part: Matrix, start: Vector | None, seconds: float, nodes: int | None = None, seed: int = 0
-) -> Answer:
-    """Solve with HiGHS. A proof gets a second opinion where it would in the race."""
-    options, last = _QUICK | ({} if nodes is None else {"mip_max_nodes": nodes}), LastSolution()
-    task = Task(part.minimised(), start, seconds, seed=seed, options=options, attended=False)
-    began = time.monotonic()
-    outcome = solver_named("highs").solve(task, last)
-    is_frail = part.integer.any() and not is_well_conditioned(task.matrix)
-    if outcome == Outcome.INFEASIBLE or (outcome == Outcome.OPTIMAL and is_frail):
-        spent, first, must_agree = time.monotonic() - began, last.values, bool(last.warning)
-        again = max(_LEAST_SECOND_OPINION, seconds - spent if must_agree else spent)
-        solver = solver_named(WITHOUT_PRESOLVE if first is None else AS_WRITTEN)
+def solve_submip(order: SubMip) -> Answer:
+    found, limit = _Findings(), order.limit
+    task = Task(order.matrix.minimised(), order.start, limit.seconds, seed=order.seed)
+    if order.solver == "cpsat":
+        conflicts = _CONFLICTS_A_NODE * (limit.steps or math.inf)
+        limited: Options = {"max_number_of_conflicts": min(conflicts, 2**30)}
         try:
-            second = solver.solve(replace(task, start=first, seconds=again), last)
-        except RuntimeError:
-            second = Outcome.STOPPED
-        if must_agree or (first is None and last.values is not None):
-            outcome = second
+            outcome = solver_named("cpsat").solve(replace(task, options=_CPSAT | limited), found)
+            return Answer(found.values, outcome != Outcome.STOPPED)
+        except UnsupportedModel:  # HiGHS stands in
+            pass
+    options = _HIGHS | ({} if limit.steps is None else {"mip_max_nodes": limit.steps})
+    task = replace(task, options=options, attended=False, cutoff=order.cutoff)
+    if not order.proves:
+        outcome = Outcome.STOPPED
+        with contextlib.suppress(RuntimeError):
+            outcome = solver_named(QUICKLY).solve(task, found)
+        return Answer(found.values, outcome != Outcome.STOPPED)
+    outcome = _with_second_opinion(task, found)
     complete = outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)
-    return Answer(last.values, complete, unbounded=outcome == Outcome.UNBOUNDED)
+    return Answer(found.values, complete, unbounded=outcome == Outcome.UNBOUNDED)
+
+
+def _with_second_opinion(task: Task, found: _Findings) -> Outcome:
+    """Solve with HiGHS, and check a proof wherever the race would."""
+    began = time.monotonic()
+    outcome: Outcome = solver_named("highs").solve(task, found)
+    is_frail = task.matrix.integer.any() and not is_well_conditioned(task.matrix)
+    if not (outcome == Outcome.INFEASIBLE or (outcome == Outcome.OPTIMAL and is_frail)):
+        return outcome
+    spent, first, must_agree = time.monotonic() - began, found.values, bool(found.warning)
+    seconds = max(_LEAST_SECOND_OPINION, task.seconds - spent if must_agree else spent)
+    solver = solver_named(WITHOUT_PRESOLVE if first is None else AS_WRITTEN)
+    try:
+        second: Outcome = solver.solve(replace(task, start=first, seconds=seconds), found)
+    except RuntimeError:
+        second = Outcome.UNDECIDED
+    cost = task.matrix.cost_of
+    is_refuted = found.values is not None and (first is None or cost(found.values) < cost(first))
+    return second if must_agree or is_refuted else outcome

@@ -13,17 +13,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from preheat.bridge.solvers.subproblem import solve_submip
+from preheat.bridge.late import late_imports
 from preheat.bridge.workers import pool
 from preheat.bridge.workers.messages import Ask, Call, Failed, Reply
 from preheat.bridge.workers.process import Worker
-from preheat.heuristics.mip.answer import Answer, Slices
+from preheat.heuristics.mip.answer import Answer, Limit, Lp, Slices, SubMip
 from preheat.heuristics.threads import in_thread
-from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.matrix import Matrix
+
+with late_imports():  # only the worker needs the solvers
+    from preheat.bridge.solvers.subproblem import solve_submip
+    from preheat.bridge.solvers.warm_lp import solve_lp
 
 _POLL_SECONDS = 0.02
 _SMALL = 5_000  # nonzeros
-_GRACE_SECONDS = 2.0  # HiGHS is killed once it has taken twice its limit plus this long
+_GRACE_SECONDS = 2.0  # a solver is killed once it has taken twice its limit plus this long
 
 
 class AssistantFailed(RuntimeError):
@@ -36,8 +40,7 @@ class Assistant:
     Only one thread may use an assistant. `close` returns the worker to the pool.
     """
 
-    def __init__(self, seed: int = 0) -> None:
-        self._seed = seed
+    def __init__(self) -> None:
         self._worker: Worker | None = None
         self._awaited = 0  # replies still due, including the Ready with which a worker starts
         self._paused_seconds = 0.0
@@ -108,20 +111,25 @@ class Assistant:
         """
         return self.request(Call(function, arguments), seconds)
 
-    def solve(
-        self, part: Matrix, start: Vector | None, seconds: float, nodes: int | None
-    ) -> Slices[Answer]:
-        """Solve the sub-model `part` with HiGHS in the worker.
-
-        If the worker fails or overruns, the answer is empty and the next request gets a new worker.
-        """
-        self._seed += 1
-        order = Call(_plainly, (solve_submip, part, start, seconds, nodes, self._seed))
+    def answer(self, order: SubMip | Lp) -> Slices[Answer]:
+        """A solver that fails or overruns has found nothing, and the next order gets a new one."""
+        call = (
+            Call(solve_lp, (order,))
+            if isinstance(order, Lp)
+            else Call(_plainly, (solve_submip, order))
+        )
         try:
-            answer: Answer = yield from self.request(order, 2 * seconds + _GRACE_SECONDS)
+            answer: Answer = yield from self.request(call, 2 * order.limit.seconds + _GRACE_SECONDS)
         except AssistantFailed:
-            return Answer(None, complete=False)
+            return Answer(None, complete=False, failed=True)
         return answer
+
+    def solve(
+        self, part: Matrix, seconds: float, give_up: Callable[[], bool], nodes: int | None = None
+    ) -> Answer:
+        """Solve a model with all the care that a proof needs, and wait for the answer."""
+        slices = self.answer(SubMip(part, None, Limit(seconds, nodes)))
+        return to_end(slices, give_up) or Answer(None, complete=False)
 
     def close(self) -> None:
         if self._worker:

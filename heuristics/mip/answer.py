@@ -1,5 +1,6 @@
-"""What `lns` asks of a solver. The solver's process imports this, so it must not load Numba."""
+"""What `lns` and others ask of a solver. Its process imports this, so it must not load Numba."""
 
+import math
 from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias, TypeVar
@@ -27,17 +28,15 @@ class Answer:
 
 @dataclass(frozen=True)
 class SubMip:
-    """A small model to minimise quickly. Its answer proves nothing about the original."""
+    """A model, or a part of one, for a solver."""
 
     matrix: Matrix
     start: Vector | None
-    cutoff: float  # only lower costs are of interest
-    solver: str
     limit: Limit
-    seed: int
-
-
-Part = SubMip  # as `bridge/solvers/quick.py` calls it
+    cutoff: float = math.inf  # only lower costs are of interest
+    solver: str = "highs"
+    seed: int = 0
+    proves: bool = True  # whether to take all the care that a claim needs, or to be quick
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,4 @@ class Lp:
 
 
 class Solver(Protocol):
-    def prove(self, matrix: Matrix, start: Vector | None, limit: Limit) -> Slices[Answer]:
-        """Solve with all the care that a claim of optimality or infeasibility needs."""
-
     def answer(self, order: SubMip | Lp) -> Slices[Answer]: ...

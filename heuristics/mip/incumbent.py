@@ -1,10 +1,11 @@
 """The best solution of the original model. All checks and all claims of proof are made here."""
 
+import itertools
 import math
 
 import numpy as np
 
-from preheat.heuristics.mip.answer import Limit, Slices, Solver
+from preheat.heuristics.mip.answer import Limit, Slices, Solver, SubMip
 from preheat.heuristics.search import Budget
 from preheat.instances.matrix import Matrix, Vector
 
@@ -18,7 +19,7 @@ class Incumbent:
         self.prices = np.array(matrix.cost, np.float64) * (-1 if matrix.maximise else 1)
         self.x: Vector | None = None
         self.cost = math.inf
-        self.proved = False
+        self.proved, self._seeds = False, itertools.count(1)
         self.paused_seconds = 0.0  # between the slices of the search
 
     def offer(self, x: Vector) -> bool:
@@ -57,7 +58,8 @@ class Incumbent:
     def solve(self, seconds: float) -> Slices[bool]:
         """Give the solver the whole model. Returns whether it came to an end."""
         limit = self.limit(seconds, NODES_A_SECOND)
-        answer = yield from self.solver.prove(self.matrix, self.x, limit)
+        order = SubMip(self.matrix, self.x, limit, seed=next(self._seeds))
+        answer = yield from self.solver.answer(order)
         if answer.unbounded:
             self.cost, self.proved = -math.inf, True
         elif answer.values is None:

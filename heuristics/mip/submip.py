@@ -46,7 +46,7 @@ class SubMipMethod(Method):
         matrix, start = restricted(state.model, x, free), x[free] if x is state.x else None
         cutoff = state.cost - float(cost @ x - cost[free] @ x[free])
         limit, seed = state.incumbent.limit(seconds, NODES_A_SECOND), state.random.integers(2**31)
-        order = SubMip(matrix, start, cutoff, self.solver, limit, int(seed))
+        order = SubMip(matrix, start, limit, cutoff, self.solver, int(seed), proves=False)
         answer = yield from state.incumbent.solver.answer(order)
         if answer.values is not None:
             x = x.copy()

@@ -9,11 +9,11 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from programs import dense, feasible_points, holds, optimum, program, programs
 
-from preheat.bridge.solvers import quick
 from preheat.bridge.solvers.subproblem import solve_submip
+from preheat.bridge.solvers.warm_lp import solve_lp
 from preheat.bridge.workers.assistant import to_end
 from preheat.heuristics.mip import methods
-from preheat.heuristics.mip.answer import Answer, Limit, Lp
+from preheat.heuristics.mip.answer import Answer, Limit, Lp, SubMip
 from preheat.heuristics.mip.fixing import make_plan
 from preheat.heuristics.mip.graph import neighbours
 from preheat.heuristics.mip.incumbent import Incumbent
@@ -42,13 +42,9 @@ class InProcess:
     def __init__(self):
         self.kept = {}
 
-    def prove(self, matrix, start, limit):
-        yield
-        return solve_submip(matrix, start, limit.seconds, limit.steps)
-
     def answer(self, order):
         yield
-        return quick.answer(self.kept, order)
+        return solve_lp(self.kept, order) if isinstance(order, Lp) else solve_submip(order)
 
 
 def state_of(instance):
@@ -204,7 +200,7 @@ def test_presolve_keeps_the_optimum_and_has_a_way_there_and_back(instance):
     best = state_of(instance)
     assume(reduction := to_end(presolve(best.model)))
     reduced = reduction.matrix()
-    x = reduction.postsolve(solve_submip(reduced, None, 10, None).values)
+    x = reduction.postsolve(solve_submip(SubMip(reduced, None, Limit(10, None))).values)
     assert best.offer(x)
     assert objective(instance, best) == pytest.approx(optimum(instance), abs=1e-4)
     for point in feasible_points(instance) if instance.matrix.integer.all() else ():
@@ -281,7 +277,7 @@ def test_a_kept_lp_is_solved_anew_when_its_last_basis_is_of_little_use():
     for sent in (matrix, None, None):
         cost = random.random((80, 80))
         order = Lp("lp", sent, matrix.lower, matrix.upper, cost.ravel(), Limit(60, None), False)
-        values = quick.answer(kept, order).values
+        values = solve_lp(kept, order).values
         assert cost.ravel() @ values == pytest.approx(cost[linear_sum_assignment(cost)].sum())
 
 

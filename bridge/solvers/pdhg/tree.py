@@ -17,7 +17,7 @@ _WAITING_BYTES = 1 << 28  # past this, a node's whole subtree is searched before
 
 
 def solve(task: Task, link: Link) -> Outcome:
-    return follow([Route((in_whole_numbers,))], _run, task, link, is_exact=True)
+    return follow([Route((in_whole_numbers,))], _run, task, link, warns=False)
 
 
 def _run(task: Task, link: Link) -> Outcome:

@@ -24,7 +24,7 @@ _DIVE = 50  # nodes that a dive may take before the node with the best bound has
 def solve(task: Task, link: Link) -> Outcome:
     if len(task.matrix.cost) * (len(task.matrix.row_lower) + 1) > MOST_CELLS:
         raise UnsupportedModel("the model is too large for exact fractions")
-    return follow([Route((round_outwards,))], _run, task, link, is_exact=True)
+    return follow([Route((round_outwards,))], _run, task, link, warns=False)
 
 
 def _run(task: Task, link: Link) -> Outcome:

@@ -1,4 +1,4 @@
-"""The many short solves of `lns`, as its worker runs them. Nothing is proved here."""
+"""The LPs of `lns`, which its worker keeps, and solves again from their last basis."""
 
 import dataclasses
 import math
@@ -8,30 +8,11 @@ from typing import Any
 import highspy
 import numpy as np
 
-from preheat.bridge.solvers import solver_named
 from preheat.bridge.solvers.highs_model import load
-from preheat.bridge.solvers.interface import Outcome, Task
-from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND
-from preheat.bridge.solvers.subproblem import LastSolution
-from preheat.bridge.transforms.rewriting import UnsupportedModel
-from preheat.heuristics.mip.answer import Answer, Limit, Lp, Part
+from preheat.heuristics.mip.answer import Answer, Limit, Lp
 from preheat.instances.matrix import Vector
 
 _STATUS = highspy.HighsModelStatus
-# What pays off only in a long solve, or repeats what `lns` does itself.
-_HIGHS_OPTIONS = {
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_find_analytic_centre": False,
-    "presolve_rule_off": 2**14 + 2**15 + 2**16,  # sparsifying, probing and enumeration
-    "mip_pool_soft_limit": 1,  # cuts
-    "mip_lp_age_limit": 2,
-    "mip_pscost_minreliable": 0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_rel_gap": 1e-6,
-}
-_CPSAT_OPTIONS = {MAY_ROUND: True, "linearization_level": 0, **LIGHT_PRESOLVE}
-_CONFLICTS_A_NODE = 20
 _PIVOTS, _ENDLESS = "simplex_iteration_limit", 2**31 - 1  # HiGHS's option, and its default
 _WARM_PIVOTS = 100  # at least so many are tried from an old basis
 _WIDE = 25  # columns for each row
@@ -48,16 +29,10 @@ class _KeptLp:
     cold_pivots: int = 0  # what the last solve without a basis took
 
 
-def answer(kept: dict[Any, Any], order: Part | Lp) -> Answer:
-    if isinstance(order, Lp):
-        return _solve_lp(kept, order)
-    return _with_highs(order) if order.solver == "highs" else _with_cpsat(order)
-
-
-def _run(highs: Any, limit: Limit, counted: str) -> None:
+def _run(highs: Any, limit: Limit) -> None:
     # The limit applies to the time of all runs of this object together.
     highs.setOptionValue("time_limit", highs.getRunTime() + limit.seconds)
-    highs.setOptionValue(counted, _ENDLESS if limit.steps is None else limit.steps)
+    highs.setOptionValue(_PIVOTS, _ENDLESS if limit.steps is None else limit.steps)
     highs.run()
 
 
@@ -67,38 +42,7 @@ def _scale(cost: Vector) -> float:
     return 2.0 ** -math.ceil(math.log2(largest / 1e7)) if largest > 1e7 else 1.0
 
 
-def _with_highs(order: Part) -> Answer:
-    matrix, cost = order.matrix, np.array(order.matrix.cost, np.float64)
-    # Continuous values may be off by the whole tolerance, so it must be below the checker's.
-    tolerance = 1e-6 if matrix.integer.all() else 1e-7
-    options = _HIGHS_OPTIONS | {"random_seed": order.seed, "mip_feasibility_tolerance": tolerance}
-    highs = load(dataclasses.replace(matrix, cost=list(cost * _scale(cost))), options)
-    if order.start is not None:
-        highs.setSolution(len(cost), np.arange(len(cost), dtype=np.int32), order.start)
-    elif order.cutoff < math.inf:
-        highs.setOptionValue("objective_bound", order.cutoff * _scale(cost))
-    _run(highs, order.limit, "mip_max_nodes")
-    found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    ended = _STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kObjectiveBound
-    values = matrix.rounded(highs.getSolution().col_value) if found else None
-    return Answer(values, highs.getModelStatus() in ended)
-
-
-def _with_cpsat(order: Part) -> Answer:
-    """HiGHS stands in where CP-SAT cannot take the part."""
-    matrix, limit, last = order.matrix, order.limit, LastSolution()
-    options = dict(_CPSAT_OPTIONS)
-    if limit.steps is not None:
-        options["max_number_of_conflicts"] = min(_CONFLICTS_A_NODE * limit.steps, 2**30)
-    task = Task(matrix, order.start, limit.seconds, 1, order.seed, options)
-    try:
-        outcome = solver_named("cpsat").solve(task, last)
-    except UnsupportedModel:
-        return _with_highs(order)
-    return Answer(last.values, outcome != Outcome.STOPPED)
-
-
-def _solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
+def solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
     cost = order.cost * _scale(order.cost)
     if matrix := order.matrix:
         relaxed = dataclasses.replace(matrix, cost=list(cost), integer=matrix.integer & False)
@@ -123,7 +67,7 @@ def _solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
     if lp.presolves:
         _run_warm_or_cold(lp, order.limit)
     else:
-        _run(highs, order.limit, _PIVOTS)
+        _run(highs, order.limit)
     if (status := highs.getModelStatus()) != _STATUS.kOptimal:
         return Answer(None, status == _STATUS.kInfeasible)
     solution = highs.getSolution()
@@ -137,9 +81,9 @@ def _run_warm_or_cold(lp: _KeptLp, limit: Limit) -> None:
     """Go on from the last basis only briefly, since HiGHS does not presolve when it has one."""
     highs = lp.highs
     if highs.getBasis().valid:
-        _run(highs, Limit(limit.seconds, _WARM_PIVOTS + lp.cold_pivots // 4), _PIVOTS)
+        _run(highs, Limit(limit.seconds, _WARM_PIVOTS + lp.cold_pivots // 4))
         if highs.getModelStatus() != _STATUS.kIterationLimit:
             return
         highs.clearSolver()
-    _run(highs, limit, _PIVOTS)
+    _run(highs, limit)
     lp.cold_pivots = max(0, highs.getInfo().simplex_iteration_count)
