@@ -16,7 +16,7 @@ TOLERANCE = 1e-6
 # A point that is off by no more than this has only floating-point noise, and no profit from it.
 NOISE = 1e-9
 NEGLIGIBLE = 1e-12  # a coefficient below this is what is left of a difference that should be zero
-_ROUNDING = 1e-14  # the relative error of a long sum
+_ROUNDING, _ROUNDING_OF_SIDE = 1e-14, 1e-15  # the relative errors of a long sum and of one number
 # The next two are multiples of the tolerance. Solvers compute continuous values less exactly than
 # sums, so a row is allowed a share of those terms. And rounding the integers may move a row a
 # little, but not by what leaks through a big M.
@@ -86,7 +86,8 @@ class Matrix:
 
     @property
     def _error_of_sides(self) -> Vector:
-        return _ROUNDING * largest_finite(self.row_lower, self.row_upper) * self.fractional_rows
+        sizes = largest_finite(self.row_lower, self.row_upper)
+        return _ROUNDING_OF_SIDE * sizes * self.fractional_rows
 
     @property
     def has_impossible_limit(self) -> bool:

@@ -44,10 +44,10 @@ class Row:
     side: Number
 
     def miss(self, point):
-        """By how much the point misses the row as it is meant, and the size of its terms."""
-        terms = [rate.meant * point[j] for j, rate in self.terms.items()]
-        over = sum(terms) - self.side.meant
-        size = sum(abs(term) for term in terms if term.denominator > 1)
+        """By how much the point misses the row as meant, and the size of its inexact terms."""
+        pairs = [(rate.meant, point[j]) for j, rate in self.terms.items()]
+        over = sum(a * x for a, x in pairs) - self.side.meant
+        size = sum(abs(a * x) for a, x in pairs if a.denominator * x.denominator > 1)
         return {"<": over, ">": -over, "=": abs(over)}[self.relation], size
 
 

@@ -36,9 +36,9 @@ def solve_submip(order: SubMip) -> Answer:
     task = Task(order.matrix.minimised(), order.start, limit.seconds, seed=order.seed)
     if order.solver == "cpsat":
         conflicts = _CONFLICTS_A_NODE * (limit.steps or math.inf)
-        limited: Options = {"max_number_of_conflicts": min(conflicts, 2**30)}
+        limited = {"max_number_of_conflicts": min(conflicts, 2**30)}
         try:
-            outcome = solver_named("cpsat").solve(replace(task, options=_CPSAT | limited), found)
+            outcome = solver_named("cpsat").solve(replace(task, options={**_CPSAT, **limited}), found)
             return Answer(found.values, outcome != Outcome.STOPPED)
         except UnsupportedModel:  # HiGHS stands in
             pass

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from preheat.bridge.solvers.rational.simplex import Bounds, Row
-from preheat.instances.matrix import NOISE, Matrix
+from preheat.instances.matrix import Matrix
 
 _ROUNDING = 1e-15  # the relative error of a number that a program has computed
 _SIGNIFICANT_DIGITS = 14
@@ -29,24 +29,24 @@ class Program:
         return _common_divisor(self.cost.values()) if set(self.cost) <= set(self.integers) else None
 
 
-def program_of(matrix: Matrix) -> Program:
+def program_of(matrix: Matrix, noise: float) -> Program:
     """Restate a model in fractions, reading each number as the decimal that it prints as.
 
     So 0.1 + 0.2 equals 0.3. A number with 15 digits or more was probably computed, as 1 / 3 is, and
-    the limits that it takes part in are widened by its likely error.
+    the limits that it takes part in are widened by its rounding error plus `noise`.
     """
-    lower = [_limit(bound, -_error(bound)) for bound in matrix.lower.tolist()]
-    upper = [_limit(bound, _error(bound)) for bound in matrix.upper.tolist()]
+    lower = [_limit(bound, -_error(bound, noise)) for bound in matrix.lower.tolist()]
+    upper = [_limit(bound, _error(bound, noise)) for bound in matrix.upper.tolist()]
     rows, all_sides = [], zip(matrix.row_lower.tolist(), matrix.row_upper.tolist(), strict=True)
     for index, sides in enumerate(all_sides):
         entries = slice(matrix.starts[index], matrix.starts[index + 1])
         columns, rates = matrix.indices[entries].tolist(), matrix.coefficients[entries].tolist()
         row = {j: _decimal(rate) for j, rate in zip(columns, rates, strict=True) if rate}
-        error = max(map(_error, sides))
+        error = max(_error(side, noise) for side in sides)
         if computed := [abs(rate) for rate in rates if _is_computed(rate)]:
             terms = (rate * matrix.reach[j] for j, rate in zip(columns, rates, strict=True) if rate)
             sizes = [abs(size) for size in (*terms, *sides, *computed) if math.isfinite(size)]
-            error += NOISE * matrix.row_scales[index] + _ROUNDING * sum(sizes)
+            error += noise * matrix.row_scales[index] + _ROUNDING * sum(sizes)
         error = min(error, matrix.allowance[index] / 2)
         low, high = _limit(sides[0], -error), _limit(sides[1], error)
         if row and matrix.integer_rows[index]:
@@ -61,8 +61,8 @@ def program_of(matrix: Matrix) -> Program:
     return Program(rows, costs, lower, upper, integers, len(matrix.cost))
 
 
-def _error(limit: float) -> float:
-    return _ROUNDING * abs(limit) + NOISE * min(1, abs(limit)) if _is_computed(limit) else 0.0
+def _error(limit: float, noise: float) -> float:
+    return _ROUNDING * abs(limit) + noise if _is_computed(limit) else 0.0
 
 
 def _decimal(number: float) -> Fraction:

@@ -18,6 +18,7 @@ from preheat.bridge.transforms.outwards import round_outwards
 from preheat.bridge.transforms.rewriting import UnsupportedModel
 
 MOST_CELLS = 250_000  # rows times columns
+_LEAST_NOISE, _MOST_NOISE = 1e-12, 2e-7  # the second is left when billions are subtracted
 _DIVE = 50  # nodes that a dive may take before the node with the best bound has its turn
 
 
@@ -29,8 +30,12 @@ def solve(task: Task, link: Link) -> Outcome:
 
 def _run(task: Task, link: Link) -> Outcome:
     deadline = time.monotonic() + task.seconds
-    tree = _Tree(program_of(task.matrix), lambda: link.stopped() or time.monotonic() >= deadline)
-    outcome = tree.search()
+    # A solution with integers is repaired afterwards. An LP's is not, so it gets room only at need.
+    for noise in (_MOST_NOISE,) if task.matrix.integer.any() else (_LEAST_NOISE, _MOST_NOISE):
+        program = program_of(task.matrix, noise)
+        tree = _Tree(program, lambda: link.stopped() or time.monotonic() >= deadline)
+        if (outcome := tree.search()) != Outcome.INFEASIBLE:
+            break
     if tree.best is not None:
         link.solution(np.array(list(map(float, tree.best))))
     if (floor := tree.floor) is not None:
