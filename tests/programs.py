@@ -140,7 +140,9 @@ def optimum(instance):
 
         rows = [(dense(instance), matrix.row_lower, matrix.row_upper)] * bool(instance.rows)
         limits = matrix.lower, matrix.upper
-        least = milp(cost, integrality=matrix.integer, bounds=limits, constraints=rows).fun
+        # The presolve of the HiGHS that SciPy ships has proved wrong optima on such models.
+        given = {"bounds": limits, "constraints": rows, "options": {"presolve": False}}
+        least = milp(cost, integrality=matrix.integer, **given).fun
     return None if least is None else sign * least + matrix.offset
 
 

@@ -9,7 +9,6 @@ import contextlib
 import math
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -21,6 +20,8 @@ from preheat.bridge.result import Result, Status, StopReason, relative_gap
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.subproblem import solve_submip
 from preheat.bridge.transforms.special import MissingBound
+from preheat.heuristics.mip.answer import Answer, Limit, SubMip
+from preheat.heuristics.threads import in_thread
 from preheat.instances.base import Solution
 from preheat.instances.errors import InvalidSolution
 from preheat.instances.matrix import Matrix, Vector
@@ -48,7 +49,7 @@ class _Search(Link):
             if left <= 0 or self.stopped():
                 return
             lp = replace(case.matrix, integer=np.zeros_like(case.matrix.integer))
-            if not (answer := solve_submip(lp, None, left)).unbounded:
+            if not (answer := _solve(lp, left)).unbounded:
                 if not answer.complete:
                     return
                 if answer.values is not None:
@@ -59,7 +60,7 @@ class _Search(Link):
                         return
             elif case.conditions:
                 box = replace(lp, lower=lp.lower.clip(min=-_FAR), upper=lp.upper.clip(max=_FAR))
-                far_out = solve_submip(box, None, left).values
+                far_out = _solve(box, left).values
                 cases += list(cases_of(case, far_out)) or cases_of(case, None)
             elif not self._is_infeasible(case.matrix, left):
                 return
@@ -80,7 +81,7 @@ class _Search(Link):
 
     def _is_infeasible(self, matrix: Matrix, seconds: float) -> bool:
         """For a case whose LP is unbounded. Any solution shows that the model is unbounded too."""
-        answer = solve_submip(replace(matrix, cost=[0] * len(matrix.cost)), None, seconds)
+        answer = _solve(replace(matrix, cost=[0] * len(matrix.cost)), seconds)
         if answer.values is not None:
             self.values, self.outcome = answer.values, Outcome.UNBOUNDED
         return answer.complete and answer.values is None
@@ -95,6 +96,10 @@ class _Search(Link):
 
     def stopped(self) -> bool:
         return self._stopped()
+
+
+def _solve(matrix: Matrix, seconds: float) -> Answer:
+    return solve_submip(SubMip(matrix, None, Limit(seconds, None)))
 
 
 def lacks_bounds(instance: Mip) -> bool:
@@ -121,8 +126,7 @@ def solve_in_found_bounds(
             first = instance.values(start)
     found = _Search(instance, first, stopped)
     # Only while the main thread waits for another can it take a signal.
-    with ThreadPoolExecutor(1) as own_thread:
-        own_thread.submit(found.run, _SCIP_S_SHARE * seconds).result()
+    in_thread(found.run, _SCIP_S_SHARE * seconds).result()
     bounded, size = _bounded(instance, found.values)
     values = None if found.values is None else instance.solution(found.values)["values"]
     result = race(bounded, values)

@@ -6,7 +6,7 @@ import time
 from dataclasses import replace
 
 from preheat.bridge.solvers import AS_WRITTEN, QUICKLY, WITHOUT_PRESOLVE, solver_named
-from preheat.bridge.solvers.interface import Link, Options, Outcome, Task
+from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND
 from preheat.bridge.transforms.numerics import NumericalWarning, is_well_conditioned
 from preheat.bridge.transforms.rewriting import UnsupportedModel
@@ -38,7 +38,9 @@ def solve_submip(order: SubMip) -> Answer:
         conflicts = _CONFLICTS_A_NODE * (limit.steps or math.inf)
         limited = {"max_number_of_conflicts": min(conflicts, 2**30)}
         try:
-            outcome = solver_named("cpsat").solve(replace(task, options={**_CPSAT, **limited}), found)
+            outcome = solver_named("cpsat").solve(
+                replace(task, options={**_CPSAT, **limited}), found
+            )
             return Answer(found.values, outcome != Outcome.STOPPED)
         except UnsupportedModel:  # HiGHS stands in
             pass

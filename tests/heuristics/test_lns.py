@@ -282,7 +282,9 @@ def test_a_kept_lp_is_solved_anew_when_its_last_basis_is_of_little_use():
 
 
 class Doubting(InProcess):
-    def prove(self, matrix, start, limit):
+    def answer(self, order):
+        if not getattr(order, "proves", False):
+            return (yield from super().answer(order))
         yield
         return Answer(None, complete=False)
 
