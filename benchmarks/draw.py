@@ -58,6 +58,12 @@ def by_dot(file: Path, *options: str) -> tuple[Places, int, float]:
     return places, int(counts[-1]), seconds
 
 
+def svg_by_dot(file: Path) -> bytes:
+    """The file's first graph, at its natural size."""
+    pictures = subprocess.run(["dot", "-Tsvg", "-Gsize=", file], capture_output=True).stdout
+    return b"".join(pictures.partition(b"</svg>")[:2])
+
+
 def examples() -> list[Path]:
     folder = data_folder("dot")
     with (folder / "baseline.csv").open() as baseline:
@@ -147,8 +153,8 @@ def packages(seed: int) -> str:
 def area_ratio(file: Path) -> float:
     """The area of our picture over that of dot's."""
     left, top, right, bottom = json.loads(preheat.layout(file).to_json())["box"]
-    theirs = subprocess.run(["dot", "-Tsvg", "-Gsize=", file], capture_output=True).stdout
-    _, _, width, height = map(float, ElementTree.fromstring(theirs).attrib["viewBox"].split())
+    theirs = ElementTree.fromstring(svg_by_dot(file))
+    _, _, width, height = map(float, theirs.attrib["viewBox"].split())
     return float((right - left) * (bottom - top) / (width * height))
 
 
@@ -179,7 +185,7 @@ def words() -> None:
     files, same = [*examples(), *sorted(CASES.glob("*.dot"))], 0
     for file in files:
         ours = shown(preheat.layout(file, effort=0.01).to_svg())
-        theirs = shown(subprocess.run(["dot", "-Tsvg", file], capture_output=True).stdout)
+        theirs = shown(svg_by_dot(file))
         same += ours == theirs
         if ours != theirs:
             print(f"{file.name}: only ours {[*ours - theirs]}, only dot's {[*theirs - ours]}")

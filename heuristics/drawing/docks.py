@@ -73,10 +73,13 @@ def docks_of(
             exits |= {(end, face): found for end, found in _exits(figure, node, face, ends).items()}
         extra = max((extra_room(figure, end) for end, _ in exits), default=0)
         docks |= _node_docks(halves(figure, figure.nodes[node]), extra, exits, sides)
-    return {
-        (edge, end): dock._replace(is_square=figure.edges[edge].ports[end] is not None)
-        for (edge, end), dock in docks.items()
-    }
+        # Several ends without a port fan out from their one point, to keep their arrowheads apart.
+        for ends in own.values():
+            portless = [end for end in ends if not figure.edges[end[0]].ports[end[1]]]
+            for end in ends:
+                if end in docks and (len(portless) == 1 or figure.edges[end[0]].ports[end[1]]):
+                    docks[end] = docks[end]._replace(is_square=True)
+    return docks
 
 
 def _exits(figure: Figure, node: int, face: int, ends: list[End]) -> dict[End, Exits]:

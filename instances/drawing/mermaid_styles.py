@@ -106,7 +106,7 @@ def styled(attributes: Attributes, style: Style, ignore: Callable[[str], None]) 
 
 def css_colour(written: str) -> str:
     """In a form that means the same to Graphviz, whose green and gray are not those of CSS."""
-    if not written or re.fullmatch("#([0-9a-fA-F]{3}){1,2}", written):
+    if not written or re.fullmatch("#[0-9a-fA-F]{6}", written):
         return written
     from PIL import ImageColor
 

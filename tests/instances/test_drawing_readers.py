@@ -79,7 +79,7 @@ def test_mermaid_has_shapes_texts_styles_and_subgraphs():
     graph = read("--- \ntitle: Plan \n--- \n" + MERMAID + "\n c & d <==> one")
     assert graph.attributes["label"] == "Plan" and graph.attributes["rankdir"] == "LR"
     assert graph.nodes["a"] == {"label": "é (x)", "shape": "box", "style": "rounded"}
-    assert (graph.nodes["b"]["shape"], graph.nodes["b"]["fillcolor"]) == ("diamond", "#f00")
+    assert (graph.nodes["b"]["shape"], graph.nodes["b"]["fillcolor"]) == ("diamond", "#ff0000")
     assert [(*edge[:2], edge[2]["label"], edge[2]["style"]) for edge in graph.edges] == [
         *(("a", "b", "yes", ""), ("b", "c", "no", "dotted")),
         *(("c", "a", "", "bold"), ("d", "a", "", "bold")),
