@@ -2,7 +2,9 @@
 
 import dataclasses
 import math
-from collections.abc import Generator
+import sys
+import time
+from collections.abc import Generator, Iterator
 from typing import Any
 
 from preheat.bridge import machine
@@ -10,6 +12,7 @@ from preheat.bridge.late import late_imports
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.workers.assistant import Assistant, AssistantFailed
 from preheat.bridge.workers.messages import Ask, Build
+from preheat.heuristics.mip.first_point import FirstPoint
 from preheat.heuristics.mip.incumbent import Incumbent
 from preheat.heuristics.mip.methods import named
 from preheat.heuristics.search import Budget, Step
@@ -19,6 +22,8 @@ from preheat.instances.matrix import Vector
 
 with late_imports():  # loading Numba takes longer than trying the first points
     from preheat.heuristics.mip.lns import search
+
+_WITHOUT_KERNELS_SECONDS = 0.2  # about half of the time that loading them takes
 
 
 class Lns:
@@ -66,6 +71,8 @@ class Lns:
         self._take_waiting()
         self._incumbent.try_corners()
         yield 0
+        if self._direct and budget.iterations is None and "numba" not in sys.modules:
+            yield from _before_kernels(self._incumbent, seed, index)
         record = self.details["neighbourhoods"]
         for done in search(self._incumbent, seed, index, self._names, record, self._team):
             paused_at = budget.elapsed()
@@ -116,3 +123,21 @@ class Lns:
         if self._host:
             return self._host.ask(name, *arguments)
         return Ask(name, arguments).of(self._direct)
+
+
+def _before_kernels(incumbent: Incumbent, seed: int, index: int) -> Iterator[int]:
+    """In a new process, look briefly for a first solution before the kernels are loaded.
+
+    Only the first thread does. The others sleep, since their imports would hold Python's lock.
+    """
+    if incumbent.x is not None or incumbent.matrix.has_impossible_limit:
+        return
+    until = incumbent.budget.elapsed() + _WITHOUT_KERNELS_SECONDS
+    first = None if index else FirstPoint(incumbent.matrix, seed)
+    while incumbent.x is None and incumbent.budget.elapsed() < until:
+        if first is None:
+            time.sleep(0.01)
+        elif first.advance():
+            incumbent.offer(first.x)
+            until = 0.0
+        yield 0

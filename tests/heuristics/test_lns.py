@@ -14,6 +14,7 @@ from preheat.bridge.solvers.warm_lp import solve_lp
 from preheat.bridge.workers.assistant import to_end
 from preheat.heuristics.mip import methods
 from preheat.heuristics.mip.answer import Answer, Limit, Lp, SubMip
+from preheat.heuristics.mip.first_point import FirstPoint
 from preheat.heuristics.mip.fixing import make_plan
 from preheat.heuristics.mip.graph import neighbours
 from preheat.heuristics.mip.incumbent import Incumbent
@@ -333,3 +334,17 @@ def test_removed_names_mean_their_kin_and_unknown_ones_are_refused():
     assert named("all") == set(methods.ALL)
     with pytest.raises(InputError, match="rins"):
         named("tight+rinse")
+
+
+@given(planted())
+def test_a_first_point_is_claimed_only_if_it_holds(instance):
+    search = FirstPoint(instance.matrix, 0)
+    is_found = any(search.advance() for _ in range(30))
+    assert instance.matrix.clipped(search.x) == pytest.approx(search.x)
+    assert not is_found or holds(instance, search.x)
+
+
+def test_a_first_point_assigns_many_jobs_in_few_rounds():
+    instance = assignment(30)
+    search = FirstPoint(instance.matrix, 0)
+    assert any(search.advance() for _ in range(15)) and holds(instance, search.x)
