@@ -8,6 +8,7 @@ from preheat.instances.files.cells import MISSING, NO_NAMES, code_of
 from preheat.instances.files.dates import is_date
 from preheat.instances.files.headers import filled_width, is_made_up
 from preheat.instances.files.numerals import numeral
+from preheat.instances.files.profile import counts_up
 from preheat.instances.files.reading import Hints, some_of
 from preheat.instances.files.table import (
     MAX_CELLS,
@@ -188,7 +189,9 @@ def holds_ids(table: Table, column: int) -> bool:
     """Whether nearly every row has a value of its own. Quantities repeat, or have a 0."""
     cells = [cell for cell in sample(table, column) if cell not in MISSING]
     is_full = 5 * len(cells) >= 4 * min(len(table.rows), SAMPLE_ROWS)
-    return is_full and len(set(cells)) == len(cells) > 3 and not (column and "0" in cells[1:])
+    is_chance = column and len(cells) <= _ENOUGH_ROWS and all(map(numeral, cells))
+    is_amount = (is_chance and not counts_up(cells)) or (column and "0" in cells[1:])
+    return is_full and len(set(cells)) == len(cells) > 3 and not is_amount
 
 
 def repeats(table: Table, column: int) -> bool:

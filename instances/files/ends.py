@@ -1,6 +1,7 @@
 """Which two columns of a table are the ends of its edges."""
 
 import itertools
+import operator
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import TypeAlias
@@ -11,7 +12,7 @@ from preheat.instances.files.matrices import NO_DISTANCE
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.roles import Assignment, Roles
 from preheat.instances.files.table import SAMPLE_ROWS, Table
-from preheat.instances.files.titles import plain_title, words_of
+from preheat.instances.files.titles import plain_title, titled, words_of
 
 Pair: TypeAlias = tuple[int, int]
 
@@ -26,8 +27,15 @@ _PAIRS = (
 )
 TAILS, HEADS = (tuple(dict.fromkeys(side)) for side in zip(*_PAIRS, strict=True))
 END_TITLES = frozenset((*TAILS, *HEADS))
+# Of several that a table has, the first counts.
+COST_TITLES = (
+    *("weight", "cost", "length", "distance", "dist", "time", "traveltime", "freeflowtime"),
+    *("duration", "w", "price", "fare", "kilometers", "kilometres", "distanz", "entfernung"),
+    *("länge", "kosten", "distancia", "distanza", "afstand", "距离"),
+)
 _PLACE = re.compile(r"(?<=.)(node|vertex|city|town|place|stop|station|point|location)?(id|name)?$")
 _WHAT = "which columns are the ends of the edges"
+_CLEAR_LEAD, _CLEAR_OVERLAP = 1.5, 0.5
 _MOST_COMPARED, _ROWS_COMPARED = 40, 20_000
 
 
@@ -63,13 +71,13 @@ def _has_header(table: Table) -> bool:
         for at, title in enumerate(header)
         if not numeral(title) and profile.holds_numbers(table, at)
     ]
-    titled = [_titled(header, names) for names in (TAILS, HEADS)]
-    ends = [side[0] for side in titled] if all(titled) else range(min(2, len(header)))
+    sides = [_titled(header, names) for names in (TAILS, HEADS)]
+    ends = [side[0] for side in sides] if all(sides) else range(min(2, len(header)))
     names = {header[at] for at in ends}
     if any(not names.isdisjoint(table.cells(at)) for at in ends):
         slips = {cell for cell in above_numbers if cell in NO_DISTANCE or re.search(" [0-9]", cell)}
         return len(header) > 2 and not slips.issuperset(above_numbers)
-    if above_numbers or all(titled):
+    if above_numbers or all(sides):
         return True
     stems = {_stem(cell) for row in sample for cell in row}
     twins = (a for a, b in itertools.combinations(header[:_MOST_COMPARED], 2) if _are_twins(a, b))
@@ -87,8 +95,8 @@ def _by_titles(roles: Roles) -> list[Assignment]:
     table = roles.table
 
     def readings(tails: Iterable[str], heads: Iterable[str]) -> list[Assignment]:
-        titled = _titled(table.header, tails), _titled(table.header, heads)
-        return roles.readings(dict(zip(ENDS, titled, strict=True)))
+        sides = _titled(table.header, tails), _titled(table.header, heads)
+        return roles.readings(dict(zip(ENDS, sides, strict=True)))
 
     paired = [way for tail, head in _PAIRS for way in readings([tail], [head])]
     found = list({tuple(way.values()): way for way in paired or readings(TAILS, HEADS)}.values())
@@ -105,7 +113,8 @@ def _by_titles(roles: Roles) -> list[Assignment]:
 def _by_cells(roles: Roles, amounts: Collection[int]) -> list[Assignment]:
     """The readings of the first kind of evidence that gives any."""
     given = {roles[end] for end in ENDS if end in roles}
-    usable = sorted({*roles.free(), *given} - (set(amounts) - given))
+    amounts = {*amounts, *titled(roles.table.header, COST_TITLES)}
+    usable = sorted({*roles.free(), *given} - (amounts - given))
     for found in _likely_pairs(roles.table, usable, given):
         if pairs := [pair for pair in found if given <= set(pair)]:
             return [_directed(roles, pair) for pair in pairs]
@@ -120,13 +129,17 @@ def _likely_pairs(table: Table, usable: list[int], given: set[int]) -> Iterator[
     cells = _Cells(table)
     words, codes = ([at for at in kind if at in usable] for kind in (cells.words, cells.codes))
     ids = [at for at in codes if at not in given and _is_id(table, at)]
+    counting = [at for at in codes if profile.counts_up(profile.filled(table, at))][-2:]
+    if len(counting) == 2 and cells.overlap(*counting) >= _CLEAR_OVERLAP:
+        is_chain = len({table.rows[0][at] for at in counting}) == 2  # both its ends count up
+        ids = [at for at in ids if not (is_chain and at in counting)]
     names = sorted({*words, *codes} - set(ids))
     twins = [pair for pair in itertools.combinations(names, 2) if _has_twin_titles(table, pair)]
     yield [pair for pair in cells.sharing(words) if pair in twins]
     yield cells.sharing(words)
     if table.has_header:
         yield twins
-        yield cells.sharing([at for at in codes if at not in ids]) + _if_two(words)
+        yield _by_numbers(cells, [at for at in codes if at not in ids]) + _if_two(words)
         yield cells.sharing([at for at in codes if plain_title(table.header[at]) != "id"])
         yield _if_two(names)
     else:
@@ -138,6 +151,16 @@ def _likely_pairs(table: Table, usable: list[int], given: set[int]) -> Iterator[
             yield [(1, 2), *(first_two if cells.share(0, 1) else [])]
         yield first_two
     yield _if_two(usable)
+
+
+def _by_numbers(cells: "_Cells", codes: list[int]) -> list[Pair]:
+    """The pairs that overlap most. A slight overlap does not rule out the first two columns."""
+    overlaps = {pair: cells.overlap(*pair) for pair in itertools.combinations(codes, 2)}
+    best = max(overlaps.values(), default=0)
+    pairs = [pair for pair, overlap in overlaps.items() if _CLEAR_LEAD * overlap > best]
+    if (0, 1) in overlaps and (0, 1) not in pairs and best < _CLEAR_OVERLAP:
+        pairs.insert(0, (0, 1))
+    return pairs
 
 
 def _if_two(columns: list[int]) -> list[Pair]:
@@ -198,6 +221,16 @@ class _Cells:
         if max(first, second) >= len(self._values):
             return False
         return not (self._values[first] - MISSING).isdisjoint(self._values[second])
+
+    def overlap(self, first: int, second: int) -> float:
+        """The share of their values that both have. Many loops suggest chance, and halve it."""
+        ones, others = self._values[first], self._values[second]
+        loops = sum(map(operator.eq, self._cells[first], self._cells[second]))
+        return (
+            len(ones & others)
+            / len(ones | others)
+            / (2 if 10 * loops > len(self._cells[first]) else 1)
+        )
 
     def sharing(self, columns: Sequence[int]) -> list[Pair]:
         """Pairs that share values, if possible without those that give mostly loops or repeats."""

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from preheat.instances.files import profile
 from preheat.instances.files.cells import MISSING, truth_of
 from preheat.instances.files.edges import end_names
-from preheat.instances.files.ends import ENDS, with_ends
+from preheat.instances.files.ends import COST_TITLES, ENDS, with_ends
 from preheat.instances.files.matrices import matrix_as_edges
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.reading import Hints, Reading, counted
@@ -34,12 +34,6 @@ Costs: TypeAlias = NDArray[np.float64]
 
 ROLES = (*ENDS, "cost", "reverse_cost")
 HOPS = "hops"
-# Of several that a table has, the first counts.
-_COSTS = (
-    *("weight", "cost", "length", "distance", "dist", "time", "traveltime", "freeflowtime"),
-    *("duration", "w", "price", "fare", "kilometers", "kilometres", "distanz", "entfernung"),
-    *("länge", "kosten", "distancia", "distanza", "afstand", "距离"),
-)
 _COST_UNITS = {*DISTANCE_UNITS, *TIME_UNITS, *MONEY_UNITS} - {"m", "s", "h", "nm"}
 _NO_COST = re.compile(
     r"limit|max|restrict|capacity|allowed|permitted|speed|vehicle|truck|axle|gross|\b(per|id|rank)\b"
@@ -234,12 +228,12 @@ def _cost_candidates(table: Table, columns: Iterable[int]) -> list[int]:
         words, plain = words_of(table.header[at]), plain_title(table.header[at])
         if at in ways_back or _is_limit(table, at):
             continue
-        if plain in _COSTS:
-            ranks[at] = _COSTS.index(plain)
-        elif set(words) & {*_COSTS, *_COST_UNITS} - {"w"} and (
+        if plain in COST_TITLES:
+            ranks[at] = COST_TITLES.index(plain)
+        elif set(words) & {*COST_TITLES, *_COST_UNITS} - {"w"} and (
             _has_figures(table, at) or MISSING.issuperset(table.cells(at))
         ):
-            ranks[at] = len(_COSTS)
+            ranks[at] = len(COST_TITLES)
     return sorted(ranks, key=lambda at: (not any(row[at] for row in table.rows), ranks[at]))
 
 

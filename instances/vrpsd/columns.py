@@ -140,6 +140,9 @@ def _guess_the_rest(roles: Roles, titles: list[str], matrix: Collection[int]) ->
             if _may_be_places(roles, way)
         ]
         readings.sort(key=lambda way: _oddity(table, way))
+        # Only the first few are suggested, and they have to show both kinds of places.
+        for other in [way for way in readings if way.keys() != readings[0].keys()][:1]:
+            readings.insert(1, readings.pop(readings.index(other)))
         blanks = [dict.fromkeys((*axes, "demand")) for axes in kinds]
     if not roles.guess(readings, what):
         raise roles.refusal(what, blanks)

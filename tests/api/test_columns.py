@@ -43,6 +43,7 @@ def test_roads(file, source, target, cost):
 
 
 CHAIN = {"ab": 2, "bc": 3}
+NUMBERED = {"12": 5, "23": 6, "34": 7, "45": 1, "56": 1}
 BACK = "source,target,length,cost,reverse_cost\na,b,9,2,-1\nb,c,9,-1,4\n"
 
 
@@ -77,8 +78,10 @@ BACK = "source,target,length,cost,reverse_cost\na,b,9,2,-1\nb,c,9,-1,4\n"
         ("p,q,hin,her\na,b,2,5\n", {"column": ["cost=hin", "reverse_cost=4"]}, {"ab": 2, "ba": 5}),
         ("b,a,place,note\n2,0,a,hill\n0,3,b,dale\n", {}, {"ab": 2, "ba": 3}),
         ("p,q,km\n1,\uff12,5\n2,3,6\n", {"column": "from=p,to=q"}, {"12": 5, "23": 6}),
+        ("p,q,km,t\n1,2,5,9\n2,3,6,2\n3,4,7,8\n4,5,1,9\n5,6,1,7\n", {}, NUMBERED),
+        ("1 2 5 9\n2 3 6 2\n3 4 7 8\n4 5 1 9\n5 6 1 7\n", {"cost": "3"}, NUMBERED),
     ],
-    ids=range(24),
+    ids=range(26),
 )
 def test_networks_by_cells_and_options(text, options, arcs, write):
     assert arcs_of(preheat.Network.read(write(text), **options)) == arcs
