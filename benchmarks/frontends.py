@@ -32,7 +32,7 @@ Solves = tuple[Callable[[], float], Callable[[], float]]  # theirs and ours; eac
 
 
 class Lp:
-    """Minimise cost x with A x <= side and 0 <= x <= 1. Hardly a row binds, so the solver is quick."""
+    """Minimise cost x with A x <= side and 0 <= x <= 1. Rows hardly bind, so solving is quick."""
 
     def __init__(self, rows: int, columns: int, row_size: int) -> None:
         rng = np.random.default_rng(0)

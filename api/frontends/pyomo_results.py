@@ -62,10 +62,15 @@ def solver_results(result: Result, name: str) -> Any:
 
 def attach_solution(results: Any, own: "PyomoModel", result: Result) -> None:
     """For `model.solutions.load_from(results)`, or a kernel block's `load_solution`."""
+    from pyomo.core.expr.symbol_map import SymbolMap
+    from pyomo.opt import Solution
+
     from preheat.bridge.modelling.hosts.pyomo_model import ROW_SUFFIXES, VARIABLE_SUFFIXES
 
     assert result.solution is not None
-    solution = _empty_solution(results, result)
+    solution, results._smap = Solution(), SymbolMap()
+    solution.gap, solution.status, solution._cuid = result.gap, _solution_status(result), False
+    results.solution.insert(solution)
     if not hasattr(own.model, "solutions"):
         solution.symbol_map, solution.default_variable_value = results._smap, None
     for name, variable, value in own.assignments(result.solution):
@@ -85,7 +90,8 @@ def attach_solution(results: Any, own: "PyomoModel", result: Result) -> None:
 
 def load_solution(own: "PyomoModel", result: Result) -> None:
     """Set the variables, or warn that they still hold their old values."""
-    from pyomo.opt import SolverResults
+    from pyomo.core.base.PyomoModel import ModelSolution
+    from pyomo.core.base.suffix import active_import_suffix_generator
 
     if result.solution is None:
         own.load_suffixes(result)
@@ -100,20 +106,16 @@ def load_solution(own: "PyomoModel", result: Result) -> None:
         return
     if hasattr(own.model, "solutions"):
         # `model.solutions.store_to` and `pyomo solve` need an entry here, and take the values from
-        # the variables. Loading it also clears the suffixes that another solver filled.
-        entry = SolverResults()
-        _empty_solution(entry, result)
-        own.model.solutions.load_from(entry)
+        # the variables. What another solver left in any suffix belongs to its own solution.
+        entry = ModelSolution()
+        entry.gap, entry.status = result.gap, _solution_status(result)
+        own.model.solutions.solutions, own.model.solutions.index = [entry], 0
+        for _, suffix in active_import_suffix_generator(own.model):
+            suffix.clear_all_values()
     own.load(result, every_variable=False)
 
 
-def _empty_solution(results: Any, result: Result) -> Any:
-    from pyomo.core.expr.symbol_map import SymbolMap
-    from pyomo.opt import Solution, SolutionStatus
+def _solution_status(result: Result) -> Any:
+    from pyomo.opt import SolutionStatus
 
-    solution, results._smap = Solution(), SymbolMap()
-    optimal = termination(result)[0] == "optimal"
-    solution.gap, solution.status = result.gap, SolutionStatus["optimal" if optimal else "feasible"]
-    solution._cuid = False
-    results.solution.insert(solution)
-    return solution
+    return SolutionStatus["optimal" if ending_of(result) == Ending.OPTIMAL else "feasible"]

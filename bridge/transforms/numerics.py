@@ -9,6 +9,7 @@ The limits come from `benchmarks/oracle.py` and `benchmarks/claims.py`.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,8 +61,13 @@ class NumericalWarning:
         return self.template.format(*names, row=name, rates=rates, costs=costs, side=side)
 
 
+_VERDICTS: WeakKeyDictionary[Matrix, bool] = WeakKeyDictionary()
+
+
 def is_well_conditioned(matrix: Matrix) -> bool:
-    return _warning(matrix, _AS_GIVEN) is None
+    if matrix not in _VERDICTS:  # the race, the routes and the transforms each ask
+        _VERDICTS[matrix] = _warning(matrix, _AS_GIVEN) is None
+    return _VERDICTS[matrix]
 
 
 def warning_when_scaled(matrix: Matrix) -> NumericalWarning | None:
@@ -116,6 +122,7 @@ def significant(matrix: Matrix) -> Mask:
 def extremes(sizes: Vector, groups: NDArray[np.integer], count: int) -> tuple[Vector, Vector]:
     """The least and the greatest size in each group; 1 for a group that is empty."""
     least, most = np.full(count, np.inf), np.zeros(count)
+    sizes = sizes.view(np.float64)  # `at` is twenty times slower on an array that was unpickled
     np.minimum.at(least, groups, sizes)
     np.maximum.at(most, groups, sizes)
     return np.where(most > 0, least, 1), np.where(most > 0, most, 1)

@@ -1,6 +1,7 @@
 """The quotas that Linux's control groups set this process, as in a container or a cluster's job.
 
-Both versions are read. A group is also bound by the quota of every group above it.
+Both versions are read. A group is also bound by the quota of every group above it. Each quota is
+read once, since every solve asks for it.
 """
 
 import contextlib
@@ -13,6 +14,7 @@ from pathlib import Path, PurePosixPath
 _OWN = Path("/proc/self")
 
 
+@functools.cache
 def core_quota(process: Path = _OWN) -> float:
     """Return how many cores' time the process may use. This may be a fraction, or infinite."""
     quotas = [math.inf]
@@ -24,6 +26,7 @@ def core_quota(process: Path = _OWN) -> float:
     return min(quotas)
 
 
+@functools.cache
 def memory_quota(process: Path = _OWN) -> float:
     """Return how many bytes the process's group may use, or infinity."""
     quotas = [math.inf]

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ComponentData
+from pyomo.core.base.component_namer import index_repr
 from pyomo.core.kernel.block import IBlock
 from pyomo.core.staleflag import StaleFlagManager
 
@@ -40,12 +42,12 @@ class PyomoModel(HostModel):
         self._stand_ins: dict[int, float] = {}  # a value within the bounds of each unused column
         self._valueless = set(reader.faults)  # unused columns that no value would suit
         self._set_unused_aside()
-        builder, columns = reader.builder, [variable.name for variable in reader.variables]
+        builder, columns = reader.builder, _names(reader.variables)
         if None in columns:
             raise InputError("a variable is used that belongs to no block")
         # Different indices may print alike, and a solution or a dual is found by its name.
         builder.column_of = dict.fromkeys(distinct(columns), 0)
-        builder.rows[: len(self.constraints)] = [row.name for row in self.constraints]
+        builder.rows[: len(self.constraints)] = _names(self.constraints)
         builder.rows = distinct(builder.rows)
         name = "model" if model.name in (None, "unknown") else model.name
         super().__init__(finish_checked(builder, name))
@@ -133,3 +135,18 @@ class PyomoModel(HostModel):
                 self._valueless.add(column)
                 lower = upper = builder.lower[column] = builder.upper[column] = 0
             self._stand_ins[column] = min(max(value, lower), upper)
+
+
+def _names(members: list[Any]) -> list[Any]:
+    """The `name` of each. Pyomo itself would work out their component's name again each time."""
+    names, last, stem = [], None, ""
+    for member in members:
+        component = member.parent_component() if isinstance(member, ComponentData) else None
+        if component is None or component is member:
+            names.append(member.name)
+            continue
+        if component is not last:
+            last, stem = component, component.name
+        index = member.index()
+        names.append(f"{stem}[{index}]" if type(index) is int else stem + index_repr(index))
+    return names
