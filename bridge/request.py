@@ -67,7 +67,10 @@ class Request:
             if own.is_whole:
                 wish = {"duals": True} if own.wants_duals() else {}
                 request = replace(self, params=wish | dict(self.params or {}))
-                return own, request._solve(own.instance, stop, own.start() if warm else {}, began)
+                values = own.start() if warm else {}
+                if own.is_lp and len(values) < len(own.instance.columns):
+                    values = {}  # completing them would be no easier than solving
+                return own, request._solve(own.instance, stop, values, began)
             cause = "the run was interrupted" if stop.is_set() else "the time was up"
             result = replace(self, start=None, heuristic=None)._solve(
                 own.instance, stop, None, began

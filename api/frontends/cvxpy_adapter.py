@@ -54,8 +54,7 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
     ) -> tuple[HostModel, Result]:
         cache = {} if solver_cache is None else solver_cache
         instance = _instance(data)
-        # A point is of no use to the methods for an LP.
-        is_warm = warm_start and instance.matrix.integer.any()
+        is_warm = warm_start and instance.matrix.integer.any()  # a point hardly helps with an LP
         model = HostModel(instance, _start(data, cache.get(self.name())) if is_warm else None)
         layers = [*_layers(self._options), *_layers(solver_opts)]
         result = run(model, USUAL_DEFAULTS | {"verbose": verbose}, *layers)[1]

@@ -32,9 +32,13 @@ class HostModel:
         pairs = zip(self.instance.columns, self._values.tolist(), strict=True)
         return {name: value for name, value in pairs if not math.isnan(value)}
 
+    @property
+    def is_lp(self) -> bool:
+        return not (self.instance.matrix.integer.any() or self.instance.conditions)
+
     def wants_duals(self) -> bool:
         """Most hosts expect the duals of every LP, and of nothing else."""
-        return not (self.instance.matrix.integer.any() or self.instance.conditions)
+        return self.is_lp
 
     def relax(self) -> None:
         """Replace the instance by its LP relaxation."""
