@@ -1,10 +1,10 @@
 """The time that each front end spends around the solver, beside the tool's own HiGHS interface.
 
-    frontends.py [large] [resolves]
+    frontends.py [objects] [arrays] [resolves]
 
 The time around the solver is the whole call's, from the finished model to the loaded solution,
-less the time in `Highs.run`. Each call is made twice and the second counts, so that neither side
-pays for imports or for starting a process.
+less the time in `Highs.run`. A smaller LP goes first, so that neither side pays for imports or for
+starting a process. Of two calls, the quicker counts.
 """
 
 import logging
@@ -117,9 +117,12 @@ def in_scipy(lp: Lp) -> Solves:
 
 
 def timed(solve: Callable[[], float]) -> tuple[float, float]:
-    solve()
-    began = time.perf_counter()
-    return solve(), time.perf_counter() - began
+    """The answer, and the seconds of the quicker of two calls."""
+    times = [time.perf_counter()]
+    for _ in range(2):
+        answer = solve()
+        times.append(time.perf_counter())
+    return answer, float(np.diff(times).min())
 
 
 def solver_seconds(lp: Lp) -> float:
@@ -133,20 +136,31 @@ def solver_seconds(lp: Lp) -> float:
     return float(highs.getRunTime())
 
 
-def large() -> None:
-    """Seconds around the solver, on an LP of a million nonzeros."""
+def around_the_solver(*builders: Callable[[Lp], Solves]) -> None:
     lp = Lp(ROWS, COLUMNS, ROW_SIZE)
     inside = min(solver_seconds(lp) for _ in range(2))
     print(f"HiGHS itself takes {inside:.2f} s\n")
 
     def rows() -> Iterator[tuple[str, ...]]:
-        for build in (in_pyomo, in_pulp, in_cvxpy, in_linopy, in_scipy):
+        for build in builders:
+            for solve in build(Lp(ROWS // 40, COLUMNS // 40, ROW_SIZE)):
+                solve()
             (truth, theirs), (found, ours) = map(timed, build(lp))
             assert np.isclose(found, truth)
             tool = build.__name__.removeprefix("in_")
             yield f"{tool} {version(tool)}", f"{theirs - inside:.2f}", f"{ours - inside:.2f}"
 
     print_table(("tool", "its HiGHS interface", "preheat"), rows())
+
+
+def objects() -> None:
+    """Seconds around the solver on an LP of a million nonzeros, where each term is an object."""
+    around_the_solver(in_pyomo, in_pulp)
+
+
+def arrays() -> None:
+    """The same, for the tools that hold arrays."""
+    around_the_solver(in_cvxpy, in_linopy, in_scipy)
 
 
 def resolves() -> None:
@@ -172,4 +186,4 @@ def resolves() -> None:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    run_parts(large, resolves)
+    run_parts(objects, arrays, resolves)

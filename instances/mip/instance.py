@@ -123,8 +123,9 @@ class MipBuilder:
             coefficients.append(coefficient)
 
     def add_entries(self, rows: Indices, columns: Indices, coefficients: Vector) -> None:
+        kept = slice(None) if coefficients.all() else coefficients != 0
         for stored, new in zip(self._entries, (rows, columns, coefficients), strict=True):
-            stored.frombytes(new[coefficients != 0].astype(stored.typecode).tobytes())
+            stored.frombytes(np.ascontiguousarray(new[kept], stored.typecode).view(np.uint8).data)
 
     def add_set(self, name: str, level: int, members: list[tuple[int, float]]) -> None:
         """Add an SOS1 or SOS2 of (column, weight) pairs. Raises InputError if it has no order."""
@@ -165,8 +166,10 @@ class MipBuilder:
 
     def _matrix(self) -> Matrix:
         rows, columns, coefficients = map(np.asarray, self._entries)
-        # A stable sort by row; sorting plain numbers is several times quicker than `argsort`.
-        order = np.sort(rows << 32 | np.arange(len(rows))) & 0xFFFFFFFF
+        order: Any = slice(None)
+        if (rows[1:] < rows[:-1]).any():
+            # A stable sort by row; sorting plain numbers is several times quicker than `argsort`.
+            order = np.sort(rows << 32 | np.arange(len(rows))) & 0xFFFFFFFF
         counts = np.bincount(rows, minlength=len(self.rows))
         return Matrix(
             maximise=self.maximise,
@@ -174,7 +177,7 @@ class MipBuilder:
             offset=exact(self.offset),
             starts=np.concatenate([[0], np.cumsum(counts)]).astype(np.int32),
             indices=columns[order].astype(np.int32),
-            coefficients=coefficients[order],
+            coefficients=coefficients[order].copy(),
             row_lower=as_limits(self.row_lower),
             row_upper=as_limits(self.row_upper),
             lower=as_limits(self.lower),

@@ -10,7 +10,7 @@ from preheat.instances.matrix import Mask
 
 LINES = 10
 # The form, some options, and a second line that holds only counts.
-OPENING = re.compile(r"\s*[gb][0-9]*(?:[ \t]+[-+.0-9e]+)*[ \t]*(?:#.*)?\r?\n\s*[0-9]+[ \t]+[0-9]+")
+OPENING = re.compile(r"\s*[gb][0-9]*(?:[^\S\n]+[-+.0-9e]+)*[^\S\n]*(?:#.*)?\n\s*[0-9]+\s+[0-9]+")
 _LEAST_COUNTS = (3, 2, 2, 2, 2, 2, 2, 2, 3)  # on lines 2 to 10; old writers leave out the others
 _MOST_COUNTS = 6
 
