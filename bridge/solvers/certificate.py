@@ -63,3 +63,20 @@ def is_ray(cone: Matrix, step: Vector) -> bool:
         if ((sums >= cone.row_lower - play) & (sums <= cone.row_upper + play)).all():
             return bool(cone.costs @ step < -_RAY_NOISE * (np.abs(cone.costs) @ np.abs(step)))
     return False
+
+
+def dual_bound(matrix: Matrix, duals: Vector) -> float:
+    """A bound on the cost of every solution, from any multipliers of the rows, however inexact.
+
+    This is the Lagrangian bound, less its own rounding error (Neumaier and Shcherbina). It is -inf
+    if a reduced cost pulls a variable towards a bound that it lacks.
+    """
+    sides = np.where(duals > 0, matrix.row_lower, matrix.row_upper)
+    duals, sides = np.where(np.isinf(sides), 0, duals), np.where(np.isinf(sides), 0, sides)
+    reduced, sizes = reduced_costs(matrix, duals)
+    bounds = np.where(reduced > 0, matrix.lower, matrix.upper)
+    bounds[np.isinf(bounds) & (np.abs(reduced) <= _NOISE * sizes)] = 0
+    if np.isinf(bounds).any():
+        return -np.inf
+    error = _NOISE * (np.abs(duals) @ np.abs(sides) + sizes @ np.abs(bounds))
+    return float(duals @ sides + reduced @ bounds - error)

@@ -66,15 +66,19 @@ _VERDICTS: WeakKeyDictionary[Matrix, bool] = WeakKeyDictionary()
 
 def is_well_conditioned(matrix: Matrix) -> bool:
     if matrix not in _VERDICTS:  # the race, the routes and the transforms each ask
-        _VERDICTS[matrix] = _warning(matrix, _AS_GIVEN) is None
+        _VERDICTS[matrix] = not (cost_warning(matrix, _AS_GIVEN) or warning_as_given(matrix))
     return _VERDICTS[matrix]
 
 
 def warning_when_scaled(matrix: Matrix) -> NumericalWarning | None:
-    return _warning(matrix, _WHEN_SCALED)
+    return cost_warning(matrix) or _row_warning(matrix, _WHEN_SCALED)
 
 
-def _warning(matrix: Matrix, limits: _Limits) -> NumericalWarning | None:
+def warning_as_given(matrix: Matrix) -> NumericalWarning | None:
+    return _row_warning(matrix, _AS_GIVEN)
+
+
+def cost_warning(matrix: Matrix, limits: _Limits = _WHEN_SCALED) -> NumericalWarning | None:
     if len(costly := np.flatnonzero((matrix.costs != 0) & (matrix.lower < matrix.upper))):
         costs = np.abs(matrix.costs[costly])
         total = costs[matrix.integer[costly]].sum()
@@ -85,6 +89,10 @@ def _warning(matrix: Matrix, limits: _Limits) -> NumericalWarning | None:
             )
             ends = costly[[costs.argmax(), costs.argmin()]]
             return NumericalWarning(template, None, tuple(ends.tolist()), is_systematic=True)
+    return None
+
+
+def _row_warning(matrix: Matrix, limits: _Limits) -> NumericalWarning | None:
     counts = np.flatnonzero(significant(matrix))
     sizes, rows = np.abs(matrix.coefficients[counts]), matrix.entry_rows[counts]
     least, most = extremes(sizes, rows, len(matrix.row_lower))

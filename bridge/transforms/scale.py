@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from preheat.bridge.transforms.numerics import (
     NumericalWarning,
+    cost_warning,
     extremes,
     is_well_conditioned,
     significant,
+    warning_as_given,
     warning_when_scaled,
 )
 from preheat.bridge.transforms.outwards import round_outwards
@@ -51,6 +53,8 @@ def scale(matrix: Matrix, start: Vector | None = None) -> Rewriting | None:
         lower=matrix.lower / units,
         upper=matrix.upper / units,
     )
+    if cost_warning(scaled) and not cost_warning(matrix):  # the cure would be worse
+        return None
     return Rewriting(scaled, units=units, row_factors=factors)
 
 
@@ -69,7 +73,11 @@ def numerical_warning(matrix: Matrix, start: Vector | None = None) -> NumericalW
     """The numbers that remain beyond a floating-point solver after tightening and scaling."""
     if is_well_conditioned(matrix):
         return None
-    return warning_when_scaled(chained((round_outwards, tighten, scale), matrix, start).matrix)
+    tight = chained((round_outwards, tighten), matrix, start).matrix
+    warning = warning_when_scaled(chained((scale,), tight).matrix)
+    if warning is None or warning.is_systematic:
+        return warning
+    return warning_as_given(tight) or warning  # which the user can recognise
 
 
 def _cost_factor(sizes: Vector) -> float:
