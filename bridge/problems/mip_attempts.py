@@ -4,9 +4,9 @@ from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.solvers import FRACTIONS
 from preheat.bridge.solvers.options import MAY_ROUND
-from preheat.bridge.transforms.integers import in_whole_numbers
+from preheat.bridge.transforms.integers import in_whole_numbers, whole_number_transforms
 from preheat.bridge.transforms.numerics import is_well_conditioned
-from preheat.bridge.transforms.rewriting import UnsupportedModel
+from preheat.bridge.transforms.rewriting import UnsupportedModel, chained
 from preheat.bridge.transforms.scale import numerical_warning
 from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix
@@ -59,12 +59,12 @@ def _rivals(matrix: Matrix) -> list[Attempt]:
 
 def _require_support(instance: Mip, matrix: Matrix, solver: str) -> None:
     try:
-        if solver in ("cpsat", "pdhg"):
-            whole = in_whole_numbers(matrix, None, instance.columns, instance.rows)
+        if solver == "cpsat":
+            chained(whole_number_transforms(instance.columns, instance.rows), matrix)
         if solver == "pdhg":
             from preheat.bridge.solvers.pdhg.form import Form
 
-            Form(whole.matrix)
+            Form(in_whole_numbers(matrix, None, instance.columns, instance.rows).matrix)
     except UnsupportedModel as obstacle:
         cause = f"{solver} cannot take {instance.name} exactly: {obstacle}; use highs"
         raise InputError(cause) from None

@@ -12,20 +12,22 @@ import numpy as np
 # The layer below `cp_model`, which would spend over half a second on importing pandas.
 from ortools.sat.python import cp_model_helper as sat
 
+from preheat.bridge.solvers.cpsat_patterns import add_patterns, search_for
 from preheat.bridge.solvers.interface import Link, Outcome, Task, watching
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND, merge_into
 from preheat.bridge.solvers.routes import Route, follow
 from preheat.bridge.transforms.discretise import discretise
-from preheat.bridge.transforms.integers import in_whole_numbers
+from preheat.bridge.transforms.integers import whole_number_transforms
 from preheat.bridge.transforms.outwards import round_outwards
 from preheat.bridge.transforms.rewriting import UnsupportedModel
+from preheat.bridge.transforms.structure.patterns import Patterns, recognise
 from preheat.instances.matrix import Matrix, Vector
 
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
 _INFINITE = 2**62
 _FULL_TEAM = 8  # with this many workers, CP-SAT runs every kind of search that it has
 _SHORT_SECONDS = 30  # for a run beside other lanes, where CP-SAT has a fraction of a core
-_EXACT_ROUTES = (Route((in_whole_numbers,)),)
+_EXACT_ROUTES = (Route(whole_number_transforms()),)
 _ROUNDING_ROUTES = (
     *_EXACT_ROUTES,
     Route((round_outwards, discretise)),
@@ -49,6 +51,9 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     matrix = task.matrix
     model = _model(matrix)
     deadline = time.monotonic() + task.seconds
+    is_brief = LIGHT_PRESOLVE.items() <= task.options.items()  # as a sub-MIP is
+    add_patterns(model, patterns := Patterns() if is_brief else recognise(matrix))
+    search = search_for(patterns, task.threads)
     reach = [int(r) for r in matrix.reach.tolist()]
     cost = [int(c) for c in task.matrix.cost]
     total = sum(abs(c) * r for c, r in zip(cost, reach, strict=True))
@@ -57,7 +62,7 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     least_low = sum(c * int(lower) for c, lower in zip(low, matrix.lower.tolist(), strict=True))
 
     outcome, values = _run(
-        model, high, task.start, task, deadline, link, lambda b: (b << shift) + least_low
+        model, high, task.start, task, search, deadline, link, lambda b: (b << shift) + least_low
     )
     if not shift or outcome != Outcome.OPTIMAL:
         return outcome
@@ -70,7 +75,14 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     _add_linear(model, list(range(len(high) + 1)), [*high, -1], least_high, least_high)
     start = np.append(values, 0)
     return _run(
-        model, [*low, 1 << shift], start, task, deadline, link, lambda b: (least_high << shift) + b
+        model,
+        [*low, 1 << shift],
+        start,
+        task,
+        search,
+        deadline,
+        link,
+        lambda b: (least_high << shift) + b,
     )[0]
 
 
@@ -122,6 +134,7 @@ def _run(
     cost: list[int],
     start: Vector | None,
     task: Task,
+    search: str,
     deadline: float,
     link: Link,
     full_bound: Callable[[int], int],
@@ -152,7 +165,7 @@ def _run(
             report_solution(self.Response())
 
     reporter, solver = Reporter(), sat.SolveWrapper()
-    solver.set_parameters(_parameters(task, max(0.0, deadline - time.monotonic())))
+    solver.set_parameters(_parameters(task, search, max(0.0, deadline - time.monotonic())))
     if log := task.log:
         solver.add_log_callback(lambda line: log(f"{line}\n"))
     solver.add_solution_callback(reporter)
@@ -175,13 +188,14 @@ def _run(
     return Outcome.OPTIMAL, values
 
 
-def _parameters(task: Task, seconds: float) -> Any:
+def _parameters(task: Task, search: str, seconds: float) -> Any:
     parameters = sat.SatParameters()
     parameters.max_time_in_seconds = seconds
     parameters.num_workers = task.threads
     parameters.random_seed = task.seed % 2**31
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0.0
+    parameters.merge_text_format(search)
     own = dict(task.options)
     if own.pop(MAY_ROUND, False) and task.seconds < _SHORT_SECONDS:
         parameters.merge_text_format(_as_text(LIGHT_PRESOLVE))

@@ -116,7 +116,9 @@ class _Relay(Link):
         """Whether the best checked solution meets the solver's bound, in the solver's own units."""
         if self.best is None or not self._is_believed:
             return False
-        cost = self._chain.matrix.cost_of(self._chain.start(self.best))
+        cost = self._chain.matrix.cost_of(point := self._chain.start(self.best))
+        if (saved := self._cost - self._matrix.cost_of(self._chain.solution(point))) > 0:
+            cost += saved * self._chain.cost_factor  # a transform that rounds may make it cheaper
         if self._matrix.integral_objective:
             return bool(cost - self._bound <= 0.999 * self._chain.cost_factor)
         return bool(cost - self._bound <= _ABSOLUTE_GAP + _RELATIVE_GAP * abs(cost))

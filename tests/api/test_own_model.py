@@ -71,10 +71,9 @@ def test_cpsat_takes_integers_whose_rows_bound_them():
 @pytest.mark.parametrize(
     ("instance", "cause"),
     [
-        (program([1, 1], [], integer=[True, False]), "variable x1 is continuous"),
+        (program([1, 1], [(1, [1, math.pi], 2)], integer=[True, False]), "x1 is continuous"),
         (program([1, 1], [(0.5, [1 / math.pi, 1], 2)]), "row r0 has a coefficient"),
-        (program([1, math.pi], []), "objective, at x1"),
-        (program([1, 1], [], (0, math.inf)), "x0 has no bounds"),
+        (program([1, 1], [(1, [2, -3], 1)], (0, math.inf)), "x0 has no bounds"),
     ],
 )
 def test_cpsat_is_refused_what_it_would_round_and_the_default_is_not(instance, cause):

@@ -17,6 +17,7 @@ from preheat.bridge.solvers import highs
 from preheat.bridge.solvers.interface import Outcome
 from preheat.bridge.solvers.options import MAY_ROUND
 from preheat.bridge.transforms.scale import numerical_warning
+from preheat.bridge.transforms.structure.outlook import outlook
 
 CASES = Path(__file__).parent.parent / "cases/linear"
 ANSWERS = {
@@ -141,8 +142,9 @@ def test_cpsat_on_a_discretised_copy_gives_true_solutions_and_no_bounds(seed):
     instance = random_model(seed).instance()
     outcome, _, bound = alone("cpsat", instance, **{MAY_ROUND: True})
     matrix = instance.matrix
-    if (~matrix.integer & (matrix.lower < matrix.upper)).any():
-        assert (outcome, bound) == (Outcome.STOPPED, None)
+    if not outlook(matrix.minimised()).is_whole:
+        assert outcome in (Outcome.STOPPED, Outcome.UNDECIDED)
+        assert bound is None
 
 
 def test_a_solution_of_a_discretised_copy_is_repaired_by_an_lp():

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from oracle import Model, optimum, random_model
 from planted import planted_model, rewritten
 
+from preheat.bridge.solvers.fixed_lp import optima
 from preheat.bridge.transforms.discretise import discretise
-from preheat.bridge.transforms.integers import in_whole_numbers
+from preheat.bridge.transforms.implied_integers import implied_integers
+from preheat.bridge.transforms.integers import in_whole_numbers, upwards
 from preheat.bridge.transforms.outwards import round_outwards, widen
 from preheat.bridge.transforms.rewriting import Kind, UnsupportedModel, chained
 from preheat.bridge.transforms.scale import scale, scale_costs
@@ -33,7 +35,9 @@ TRANSFORMS = [
     remove_fixed_terms,
     scale,
     scale_costs,
+    upwards,
     in_whole_numbers,
+    implied_integers,
     discretise,
     functools.partial(discretise, loose=True),
     restate_a_needless_set,
@@ -65,6 +69,8 @@ def test_a_solution_goes_there_and_back_and_gets_no_worse(transform, seed):
     matrix, point = model.instance().matrix, np.array(list(map(float, model.point)))
     if not (chain := applied(transform, matrix)):
         return
+    if transform is implied_integers:  # only a vertex need be whole
+        point = next((x for x, _ in optima(matrix, point, 10)), point)
     there = chain.start(point)
     back, slack = chain.solution(there), 1e-6 * (1 + abs(float(model.value)))
     assert back.shape == point.shape
@@ -76,7 +82,7 @@ def test_a_solution_goes_there_and_back_and_gets_no_worse(transform, seed):
         assert chain.bound(chain.matrix.cost_of(there)) == pytest.approx(matrix.cost_of(back))
 
 
-@pytest.mark.parametrize("transform", TRANSFORMS[:6])
+@pytest.mark.parametrize("transform", TRANSFORMS[:7])
 @settings(max_examples=60)
 @given(seeds)
 def test_the_optimum_is_kept_in_exact_arithmetic(transform, seed):
