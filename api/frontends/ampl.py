@@ -52,6 +52,9 @@ def answer(arguments: Sequence[str], program: str) -> None:
 
     file, *words = [word for word in arguments if word != FLAG] or [""]
     stub = re.sub(r"\.nl$", "", file)
+    # Pyomo repeats the words in the variable, where a name with spaces could not be told apart.
+    if os.environ.get(variable := f"{program}_options", "").replace('"', "") == " ".join(words):
+        os.environ.pop(variable, None)
     shared, own = (as_options(os.environ.get(f"{name}_options")) for name in ("preheat", program))
     layers = [own if program != "preheat" else {}, from_words(words)]  # `run` adds the shared ones
     chosen = [layer["objno"] for layer in (shared, *layers) if "objno" in layer]

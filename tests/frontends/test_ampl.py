@@ -108,7 +108,9 @@ def test_pyomo_runs_the_program_and_gets_duals_and_reduced_costs(monkeypatch):
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     inside, outside = (hosts.in_pyomo(hosts.random_model(1, False)) for _ in range(2))
     pyo.SolverFactory("preheat").solve(inside)
-    results = pyo.SolverFactory("asl:preheat_direct").solve(outside, options={"Threads": 1})
+    results = pyo.SolverFactory("asl:preheat_direct").solve(
+        outside, options={"mip tolerances mipgap": 0}
+    )
     assert pyo.check_optimal_termination(results)
     for suffix in ("dual", "rc"):
         ours, theirs = (
