@@ -162,9 +162,9 @@ OTHER_NAMES = {
         VndVariableNeighborhoodSearch vubheuristic zeroTolerance""",
     "GLPK": """
         adv amd bestb bestp bfs bib binarize btf cbg cgr check cover dfs drtom dual exact first
-        flip fpump ft ini interior intopt last luf max memlim min minisat mir mostf nointopt
+        flip fpump ft ini interior intopt last log luf max memlim min minisat mir mostf nointopt
         nopresol nord norelax noscale nosteep objbnd output pcost presol primal proxy qmd ranges
-        scale simplex std steep symamd wfreemps wglp wlp wmps xcheck""",
+        scale simplex std steep symamd wfreemps wglp wlp wmps write xcheck""",
     "SCIP": """
         branching/* constraints/* display/* heuristics/* limits/* lp/* misc/* numerics/*
         presolving/* propagating/* randomization/* separating/*""",
