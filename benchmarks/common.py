@@ -15,6 +15,9 @@ import psutil
 import preheat
 from preheat.bridge.machine import available_cores, versions
 
+# No figure may depend on whether the kernels were compiled before.
+os.environ.setdefault("PREHEAT_COMPILER", "wait")
+
 
 def data_folder(name: str) -> Path:
     if "PREHEAT_DATA" not in os.environ:

@@ -1,22 +1,16 @@
 """What the race costs beside a solver alone. Arguments choose among the parts."""
 
-import os
 import statistics
-import subprocess
-import sys
-import tempfile
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import highspy
 import psutil
 import pyomo.environ as pyo
-from common import data_folder, print_table, run_parts, solve_by_command
+from common import data_folder, print_table, run_parts
 
 import preheat
 
-CASES = Path(__file__).parent.parent / "tests/cases/linear"
 # Those that plain HiGHS has been seen to prove within 10 s; `easy` checks that again.
 EASY = (
     *(f"{name}.mps" for name in ("flugpl", "lseu", "gt2", "bell5")),
@@ -103,18 +97,5 @@ def one_thread() -> None:
     print_table(("problem", "cases", "exact", "hybrid"), map(row, samples))
 
 
-def start() -> None:
-    """Whole commands, each in a new process; the first has no compiled kernels."""
-    with tempfile.TemporaryDirectory() as empty:
-        command = [sys.executable, "-m", "preheat", "solve", "mip", str(CASES / "tiny.lp")]
-        began, fresh = time.monotonic(), os.environ | {"NUMBA_CACHE_DIR": empty}
-        subprocess.run(command, env=fresh, capture_output=True, check=True)
-        whole = time.monotonic() - began
-    result = solve_by_command("mip", data_folder("mip") / "mas74.mps", "--time-limit", 1)[0]
-    first = next(point.seconds for point in result.trace if point.objective is not None)
-    rows = [("the whole command on tiny.lp", f"{whole:.2f}"), ("mas74's first solution", first)]
-    print_table(("", "seconds"), rows)
-
-
 if __name__ == "__main__":
-    run_parts(sweep, easy, one_thread, start)
+    run_parts(sweep, easy, one_thread)

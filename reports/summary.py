@@ -42,6 +42,8 @@ def summary(result: Result) -> str:
     ]:
         lines.append(f"found by {result.found_by} after {found[0].seconds:.2f} s, and checked")
     lines.append(f"{_ENDINGS[result.stop_reason]} after {result.seconds:.2f} s")
+    if seconds := result.details.get("compile_seconds"):
+        lines[-1] += f", and {seconds:.1f} s more for compiling kernels"
     if reading := result.details.get("reading"):
         lines.append(f"read as {reading}")
     if describe := problem_named(result.problem).describe:

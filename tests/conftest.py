@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+# What a test finds must not depend on which kernels the tests before it have compiled.
+os.environ["PREHEAT_COMPILER"] = "wait"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

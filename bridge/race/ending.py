@@ -57,6 +57,8 @@ def conclude(run: Run, reason: StopReason) -> Result:
     if not board.unbounded:
         extras.add_duals(run)
         extras.add_solutions(run)
+    if not board.proved and (note := run.compilation.note()):
+        board.note(note)
     board.close()
     best = board.best
     solution = best.solution if best else None
@@ -79,6 +81,7 @@ def conclude(run: Run, reason: StopReason) -> Result:
         details=problem.details(run.instance, solution)
         | {name: copy.copy(value) for name, value in run.details.items()}
         | ({"proved_by": board.claimants} if board.proved and board.claimants else {})
+        | run.compilation.details()
         | {"notes": board.notes},
         settings=run.settings.as_json(),
         versions=dict(machine.versions()),
@@ -88,11 +91,11 @@ def conclude(run: Run, reason: StopReason) -> Result:
 def _polish(run: Run) -> None:
     if run.problem.polish and (best := run.board.best) and not run.stop.is_set():
         deadline = max(run.clock.elapsed(), run.settings.time_limit) + _POLISH_SECONDS
-        with run.clock.excluding_compilation():
+        with run.compilation.using_kernels():
             polished = run.problem.polish(
                 run.instance,
                 best.solution,
                 run.settings.params,
                 lambda: run.stop.is_set() or run.clock.elapsed() >= deadline,
             )
-        run.board.offer(polished, POLISH)
+            run.board.offer(polished, POLISH)

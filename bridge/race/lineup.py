@@ -9,7 +9,7 @@ from preheat.bridge.race.lane import Lane
 from preheat.bridge.race.lanes.background import BackgroundTask, CheapBound
 from preheat.bridge.race.lanes.opening import OpeningLane
 from preheat.bridge.race.lanes.pool import PoolLane
-from preheat.bridge.race.lanes.presolve import PresolveLane
+from preheat.bridge.race.lanes.presolve import PresolveLane, StandIn
 from preheat.bridge.race.lanes.repair import RepairLane
 from preheat.bridge.race.lanes.rivals import Rival
 from preheat.bridge.race.lanes.search import SearchLane
@@ -74,7 +74,8 @@ class _Solvers:
             return [PoolLane(run, formulation, self._for_pool, searches, self._share_end)]
         if formulation.reduction and self.search:
             window = self._begin, self._share_end
-            return [PresolveLane(run, formulation.reduction, window, self._preparing)]
+            presolve = PresolveLane(run, formulation.reduction, window, self._preparing)
+            return [presolve, StandIn(run, self._preparing)]
         return self._preparing(run.instance)
 
     def _preparing(self, instance: Instance) -> Sequence[Lane]:

@@ -4,11 +4,12 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from preheat.bridge.problems.binding import Problem, Proposer
 from preheat.bridge.race import schedule
 from preheat.bridge.race.clock import Clock
+from preheat.bridge.race.compilation import COMPILING, Compilation
 from preheat.bridge.race.ending import conclude, stop_reason
 from preheat.bridge.race.lane import Claim, Lane, State
 from preheat.bridge.race.lineup import first_lanes
@@ -19,7 +20,6 @@ from preheat.bridge.settings import Settings
 from preheat.bridge.workers import system
 from preheat.instances.base import Instance, Solution
 
-COMPILING = "compiling kernels (first run only, off the clock)"
 CHECKING = "checking the best solution"
 _TICK_SECONDS = 0.005
 _PROGRESS_SECONDS = 0.1
@@ -34,13 +34,24 @@ class _Entry:
 
 class Race:
     def __init__(
-        self, problem: Problem, instance: Instance, settings: Settings, spent: float = 0.0
+        self,
+        problem: Problem,
+        instance: Instance,
+        settings: Settings,
+        spent: float = 0.0,
+        *,
+        waits: bool = False,
     ) -> None:
-        """`spent` seconds of the limit went into preparing the instance."""
+        """`spent` seconds of the limit went into preparing the instance.
+
+        If it `waits`, the run does not go on without a kernel that has yet to be compiled.
+        """
+        self._asked_threads, settings = settings.threads, _within_cores(settings)
         clock = Clock(spent)
         system.return_freed_memory()
         board = Scoreboard(problem, instance, clock, settings.params["solutions"] - 1)
-        self._run = Run(problem, instance, settings, clock, board)
+        compilation = Compilation(problem, settings, clock, waits=waits)
+        self._run = Run(problem, instance, settings, clock, board, compilation)
         self._entries: list[_Entry] = []
         self._claims: list[Claim] = []
         self._allotted_at, self._shown_at = time.monotonic(), -math.inf
@@ -68,7 +79,9 @@ class Race:
             raise
         finally:
             self._wind_down()
-        return conclude(run, reason)
+        result = conclude(run, reason)
+        result.settings["threads"] = self._asked_threads
+        return result
 
     def _loop(self) -> StopReason:
         while True:
@@ -76,6 +89,7 @@ class Race:
             states = [entry.lane.state() for entry in self._entries]
             if reason := stop_reason(self._run, states):
                 return reason
+            self._wait_if_only_the_search_can_answer(states)
             proved = self._run.board.proved
             self._allot([s.claim if s.checks_proof or not proved else Claim() for s in states])
             self._show(self._activity(states))
@@ -83,6 +97,12 @@ class Race:
                 self._entries += map(_Entry, entry.lane.advance(entry.threads))
             if len(self._entries) == len(states) and proved == self._run.board.proved:
                 self._run.news.wait(_TICK_SECONDS)
+
+    def _wait_if_only_the_search_can_answer(self, states: list[State]) -> None:
+        run = self._run
+        if run.compilation.is_pending and sum(state.busy for state in states) <= 1:
+            has_answer = run.board.best or run.problem.fallback
+            run.compilation.waits |= run.compilation.is_forbidden or not has_answer
 
     def _allot(self, claims: list[Claim]) -> None:
         """Divide the threads anew if a claim has changed or the last allotment has expired."""
@@ -99,6 +119,7 @@ class Race:
             entry.threads = threads
 
     def _wind_down(self) -> None:
+        self._run.compilation.close()
         lanes = [entry.lane for entry in self._entries]
         while lanes := [lane for lane in lanes if not lane.wind_down()]:
             self._show(CHECKING)
@@ -116,5 +137,15 @@ class Race:
             board, clock = self._run.board, self._run.clock
             best = board.best
             objective, source = (best.objective, best.source) if best else (None, None)
-            activity = COMPILING if clock.compiling else activity
+            activity = COMPILING if clock.pauses.is_running else activity
             self._progress(Progress(clock.elapsed(), objective, board.bound, source, activity))
+
+
+def _within_cores(settings: Settings) -> Settings:
+    """Use no more threads than there are cores, since more would only slow down the solvers.
+
+    A heuristic that counts iterations keeps them, so that its run repeats on any machine.
+    """
+    if settings.iterations is not None and settings.method.mode == "heuristic":
+        return settings
+    return replace(settings, threads=min(settings.threads, system.available_cores()))

@@ -7,6 +7,7 @@ from typing import Any
 
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.race.clock import Clock
+from preheat.bridge.race.compilation import Compilation
 from preheat.bridge.race.scoreboard import Scoreboard
 from preheat.bridge.settings import Settings
 from preheat.instances.base import Instance
@@ -20,6 +21,7 @@ class Run:
     settings: Settings
     clock: Clock
     board: Scoreboard
+    compilation: Compilation
     stop: threading.Event = field(default_factory=threading.Event)  # the user wants the result now
     news: threading.Event = field(default_factory=threading.Event)  # wakes the loop
     # Lanes add their figures for the result's `details` here.

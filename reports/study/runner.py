@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from preheat.bridge import machine
+from preheat.bridge.compiler.warm_up import compile_search
 from preheat.bridge.problems import PROBLEMS
 from preheat.bridge.problems.binding import Problem
 from preheat.bridge.result import Result
@@ -99,10 +100,11 @@ def _carry_out(order: Order, loaded: set[tuple[str, str]]) -> Result:
         with channel.clearing_up:
             instance = pickle.loads(order.instance)
             return run_program(problem, instance, order.file, settings, channel.closed)
-    # Loading code is off the clock, or a run's time would depend on the run before it.
+    # Compiling and loading are off the clock, or a run's time would depend on the run before it.
     method = settings.method
     if method.heuristic and (problem.name, method.heuristic) not in loaded:
         loaded.add((problem.name, method.heuristic))
+        compile_search(problem.name, method.heuristic)
         _race(problem, order.instance, _one_step(settings))
     _warm_solver(problem, method)
     result = _race(problem, order.instance, settings)
@@ -114,7 +116,8 @@ def _carry_out(order: Order, loaded: set[tuple[str, str]]) -> Result:
 def _race(problem: Problem, instance: bytes, settings: Settings) -> Result:
     from preheat.bridge.race.loop import Race
 
-    return Race(problem, pickle.loads(instance), settings).run(None, None, threading.Event())
+    race = Race(problem, pickle.loads(instance), settings, waits=True)
+    return race.run(None, None, threading.Event())
 
 
 def _one_step(settings: Settings) -> Settings:

@@ -1,6 +1,7 @@
 import dataclasses
 import threading
 import time
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -234,3 +235,19 @@ def test_published_optima_are_proved(file, data):
     (value,) = (int(row.split(",")[1]) for row in rows if row.startswith(file))
     result = preheat.solve(preheat.read("mincostsat", data / "mincostsat" / file), time_limit=60)
     assert (result.status, result.objective) == ("optimal", value)
+
+
+@pytest.mark.parametrize(("iterations", "searches"), [(None, 2), (10**9, 5)])
+def test_more_threads_than_cores_are_used_only_where_a_run_must_repeat(
+    iterations, searches, monkeypatch
+):
+    started = []
+
+    def start(instance, seed):
+        started.append(seed)
+        return SimpleNamespace(step=lambda _: preheat.Step(1, None, finished=True))
+
+    monkeypatch.setattr("preheat.bridge.workers.system.available_cores", lambda: 2)
+    monkeypatch.setitem(PROBLEMS["mincostsat"].heuristics, "idle", preheat.Heuristic("", start))
+    result = preheat.solve(unprovable_cover(12, 40), "idle", 60, threads=5, iterations=iterations)
+    assert (len(started), result.settings["threads"]) == (searches, 5)

@@ -100,6 +100,6 @@ class CheapBound(BackgroundTask):
     def work(self) -> Sequence[Lane]:
         run = self.run
         assert run.problem.cheap_bound
-        with run.clock.excluding_compilation():
+        with run.compilation.using_kernels():
             run.board.offer_bound(run.problem.cheap_bound(run.instance), "relaxation")
         return ()

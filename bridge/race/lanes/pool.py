@@ -97,7 +97,7 @@ class PoolLane:
         assert gather
         self._seed += 1
         try:
-            with run.clock.excluding_compilation():
+            with run.compilation.using_kernels():
                 searches, solution = list(self._searches or ()), best.solution if best else None
                 pool = gather(run.instance, searches, solution, self._seed, self._size)
             if best is None:

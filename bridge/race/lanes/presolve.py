@@ -36,12 +36,12 @@ class PresolveLane(BackgroundTask):
         return self.run.board.best is not None and self.run.clock.elapsed() >= self._window[0]
 
     def threads(self) -> int:
-        return 1
+        return 0 if self.run.compilation.is_pending else 1  # the search claims the compiler's
 
     def work(self) -> Sequence[Lane]:
         run, remainder = self.run, self.run.instance
         try:
-            with run.clock.excluding_compilation():
+            with run.compilation.using_kernels():
                 remainder = self._reduce(self._start(run.instance))
         except Exception as error:
             run.board.note(f"the {REDUCTION} failed: {type(error).__name__}: {error}")
@@ -70,3 +70,19 @@ class PresolveLane(BackgroundTask):
         if self.run.problem.cheap_bound:
             board.offer_bound(self.run.problem.cheap_bound(remainder), REDUCTION)
         return remainder
+
+
+class StandIn(BackgroundTask):
+    """Starts solvers on the whole instance if the search and the reduction lack their kernels."""
+
+    needed = False
+
+    def __init__(self, run: Run, solvers_for: Callable[[Instance], Sequence[Lane]]) -> None:
+        super().__init__(run)
+        self._solvers_for = solvers_for
+
+    def is_due(self) -> bool:
+        return self.run.compilation.is_pending
+
+    def work(self) -> Sequence[Lane]:
+        return self._solvers_for(self.run.instance)

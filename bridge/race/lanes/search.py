@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from preheat.bridge.problems.binding import Heuristic
+from preheat.bridge.race.compilation import COMPILING
 from preheat.bridge.race.lane import Claim, Gains, Lane, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import StopReason
@@ -20,6 +21,7 @@ from preheat.heuristics.search import Budget, Closes, Fails, Named, Reports, Sea
 # Its weight in the schedule while it finds nothing better. Before a first solution it can show no
 # gains, so it stands higher then, unless it would take the only thread from a solver.
 _STANDING, _STANDING_WHILE_UNSOLVED = 1.5, 3.0
+_STANDING_WHILE_COMPILING = 12.0  # as high as that of the solvers
 # A solver's time limit runs on while it is paused. So a search keeps its thread during a call to a
 # solver, for so many seconds or, in a long run, for this share of the time so far.
 _HOLD_SECONDS, _HOLD_SHARE = 0.6, 0.05
@@ -75,8 +77,14 @@ class SearchLane:
         most = self._run.settings.threads if len(live) == len(self._members) else len(live)
         if self._heuristic.conclusive or self._heuristic.single:
             most = 1
-        # Compiling is off the clock, so the solvers need not pay for it with their threads.
-        compiling = self._run.clock.compiling and bool(self._members)
+        if self._run.compilation.is_pending:
+            # The background compiler works on the search's behalf, on one thread.
+            threads = 0 if self._run.compilation.is_forbidden else 1
+            return State(
+                True, Claim(threads, standing=_STANDING_WHILE_COMPILING), COMPILING * threads
+            )
+        # While the clock stands still, the solvers need not pay for the search with their threads.
+        compiling = self._run.clock.pauses.is_running and bool(self._members)
         held = sum(time.monotonic() < member.held_until for member in live)
         is_unsolved = self._run.board.best is None and self._run.settings.threads > 1
         standing = _STANDING_WHILE_UNSOLVED if is_unsolved else _STANDING
@@ -112,14 +120,14 @@ class SearchLane:
         run.details |= dict(self._details)
         run.details["iterations"] = sum(member.iterations for member in self._members)
         # A compilation goes on by itself, so that the next run finds it cached.
-        abandoned = run.clock.compiling and not (self._reserve and not run.stop.is_set())
+        abandoned = run.clock.pauses.is_running and not (self._reserve and not run.stop.is_set())
         gone = all(member.gone for member in self._members)
         return gone or abandoned or run.clock.elapsed() >= self._given_up_at
 
     def _work(self, index: int) -> None:
         member = self._members[index]
         try:
-            with self._run.clock.excluding_compilation():
+            with self._run.compilation.using_kernels():
                 search = self._start(index)
                 try:
                     self._search(search, member)
