@@ -109,8 +109,10 @@ class Matrix:
 
     def minimised(self) -> "Matrix":
         """The model as solvers take it. `objective_of` converts its costs back."""
-        if not (self.maximise or self.offset):
-            return self
+        return self._minimised if self.maximise or self.offset else self
+
+    @cached_property
+    def _minimised(self) -> "Matrix":
         return replace(self, maximise=False, cost=self.minimised_cost(), offset=0)
 
     def cost_of(self, values: Vector) -> Any:

@@ -10,7 +10,7 @@ from preheat.bridge import machine
 from preheat.bridge.race import log as logs
 from preheat.bridge.request import Request
 from preheat.bridge.result import Progress, Result, StopReason
-from preheat.frontends.options import ARGUMENTS, Options, own_names, translated
+from preheat.frontends.options import ARGUMENTS, Options, translated
 from preheat.reports.summary import headline, progress_line, summary
 
 if TYPE_CHECKING:
@@ -39,8 +39,6 @@ def run(
     `logfile` always gets them.
     """
     params = translated([defaults, os.environ.get("preheat_options"), *layers], logger)  # noqa: SIM112
-    if "focus" not in own_names() and params.pop("focus", None):
-        logger.warning("preheat ignores the emphasis: it has no counterpart here.")
     arguments = {name: params.pop(name) for name in ARGUMENTS if name in params}
     warm, relaxed = params.pop("warmstart", True), params.pop("relax", False)
     screen = screen if params.pop("verbose", False) else None

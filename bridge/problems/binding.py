@@ -142,6 +142,9 @@ class Attempt:
         yields_when_far: Whether it leaves more time to the others while the gap stays wide.
         lead_in: The processor seconds that it is expected to need before it finds anything. Where
             that is much of the run, it leaves its time to the heuristic, unless those ahead fail.
+        challenges: Whether it gets a trial once solutions have stalled, and keeps its threads if
+            its bound is near the first solver's.
+        note: A line for the result's notes, such as why this solver was chosen.
     """
 
     solver: str
@@ -152,6 +155,8 @@ class Attempt:
     opening: float = 0.0
     yields_when_far: bool = False
     lead_in: float = 0.0
+    challenges: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from preheat.instances.mip.instance import Mip
 
 with late_imports():
+    from preheat.bridge.modelling.box_bound import box_bound
     from preheat.bridge.modelling.completion import complete
     from preheat.bridge.modelling.repair import needs_repair, repair
     from preheat.bridge.modelling.restatement import restated
@@ -72,6 +73,7 @@ PROBLEM = Problem(
     complete=complete,
     needs_repair=needs_repair,
     repair=repair,
+    cheap_bound=box_bound,
     formulations={
         "given": Formulation(
             "the model as it is",

@@ -2,12 +2,14 @@
 
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
-from preheat.bridge.solvers import FRACTIONS
+from preheat.bridge.solvers import FRACTIONS, RELAXATION
+from preheat.bridge.solvers.interface import Options
 from preheat.bridge.solvers.options import MAY_ROUND
 from preheat.bridge.transforms.integers import in_whole_numbers, whole_number_transforms
 from preheat.bridge.transforms.numerics import is_well_conditioned
 from preheat.bridge.transforms.rewriting import UnsupportedModel, chained
 from preheat.bridge.transforms.scale import numerical_warning
+from preheat.bridge.transforms.structure.outlook import outlook
 from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix
 from preheat.instances.mip.instance import Mip
@@ -18,23 +20,31 @@ _OPENING_SECONDS = 0.03
 # The larger limit holds where floating point could prove nothing.
 _CELLS, _CELLS_IF_SUSPECT = 300, 2_500
 _LARGE_LP = 20_000  # nonzeros
-# CP-SAT needs eight workers for all its searches. On a fraction of a core, four find as much.
-_CPSAT_WORKERS, _CPSAT_WORKERS_AS_RIVAL = 8, 4
-_CPSAT_SECONDS_A_NONZERO = 1.5e-5  # until its search is under way
+_SLOW_TO_BOUND = 50_000  # nonzeros; on a larger model, HiGHS's presolve can take seconds
+_INSPECTED = 200_000  # nonzeros; a larger model is not searched for structure
+# CP-SAT needs eight workers for all its searches. As a heuristic on a fraction of a core, four find
+# as much. It runs so on a model of more nonzeros than the last number.
+_CPSAT_WORKERS, _CPSAT_WORKERS_AS_HEURISTIC, _CPSAT_IN_FULL = 8, 4, 50_000
+_SECONDS_A_NONZERO = {"cpsat": 1.5e-5, "scip": 2e-5}  # until the search is under way
 
 
 def attempts(instance: Mip, solver: str | None) -> list[Attempt]:
     matrix = restated(instance).matrix.minimised()
     if solver not in (None, "highs"):
         _require_support(instance, matrix, solver)
-        return [Attempt(solver, {"num_workers": _CPSAT_WORKERS} if solver == "cpsat" else {})]
-    solvers = [Attempt("highs")] if solver else _rivals(matrix)
-    if instance.conditions and not (solver or is_well_conditioned(matrix)):
-        return [Attempt("scip", share=0.5), *solvers]  # it needs none of the big Ms
+        if solver == "cpsat":
+            return [Attempt(solver, {"num_workers": _CPSAT_WORKERS}, note=_inspect(matrix)[1])]
+        return [Attempt(solver)]
+    solvers = [Attempt("highs")] if solver else _portfolio(matrix)
+    is_plain = is_well_conditioned(matrix)
+    if instance.conditions and not (solver or is_plain):  # SCIP needs none of the big Ms
+        return [Attempt("scip", share=0.5), *(a for a in solvers if a.solver != "scip")]
+    if matrix.integer.any() and (len(matrix.indices) > _SLOW_TO_BOUND or not is_plain):
+        solvers.append(Attempt(RELAXATION))
     if max(len(matrix.indices), len(matrix.cost)) > SMALL:
         return solvers
     opening = Attempt("highs", opening=_OPENING_SECONDS)
-    if is_well_conditioned(matrix):
+    if is_plain:
         return [opening, *solvers]
     solvers.append(Attempt(FRACTIONS, spare=True))
     is_suspect = numerical_warning(matrix) is not None
@@ -44,17 +54,33 @@ def attempts(instance: Mip, solver: str | None) -> list[Attempt]:
     return [opening, *solvers]
 
 
-def _rivals(matrix: Matrix) -> list[Attempt]:
+def _portfolio(matrix: Matrix) -> list[Attempt]:
+    """HiGHS goes first, unless the model has a structure that only CP-SAT can use."""
+    size = len(matrix.indices)
     if not matrix.integer.any():
-        if len(matrix.indices) < _LARGE_LP:
+        if size < _LARGE_LP:
             return [Attempt("highs")]
         return [Attempt("highs", share=0.6), Attempt("highs", {"solver": "ipm"})]
-    options = {"num_workers": _CPSAT_WORKERS_AS_RIVAL, MAY_ROUND: True}
-    lead_in = _CPSAT_SECONDS_A_NONZERO * len(matrix.indices)
+    is_whole, note = _inspect(matrix)
+    options: Options = {"num_workers": _CPSAT_WORKERS}
+    if note:
+        return [Attempt("cpsat", options, 0.85, note=note), Attempt("highs", challenges=True)]
+    if not is_whole or size > _CPSAT_IN_FULL:
+        options = {"num_workers": _CPSAT_WORKERS_AS_HEURISTIC, MAY_ROUND: True}
+    lead_in = {name: seconds * size for name, seconds in _SECONDS_A_NONZERO.items()}
     return [
         Attempt("highs", share=0.85, yields_when_far=True),
-        Attempt("cpsat", options, spare=True, lead_in=lead_in),
+        Attempt("cpsat", options, 0.9, spare=True, lead_in=lead_in["cpsat"], challenges=is_whole),
+        Attempt("scip", spare=True, lead_in=lead_in["scip"], challenges=True),
     ]
+
+
+def _inspect(matrix: Matrix) -> tuple[bool, str]:
+    """Whether CP-SAT can prove the model, and what structure it has, in words."""
+    if len(matrix.indices) > _INSPECTED:
+        return False, ""
+    found = outlook(matrix)
+    return found.is_whole, " ".join(found.patterns)
 
 
 def _require_support(instance: Mip, matrix: Matrix, solver: str) -> None:

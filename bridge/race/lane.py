@@ -1,14 +1,16 @@
 """The interface between the race's loop and its participants, which are called lanes.
 
 On each pass the loop asks every lane for its `State`. That includes a *claim*, the lane's request
-for threads. The schedule weighs the claims by each lane's *standing*, which is its base weight, and
-by its recent *gains*, which are the fractions of the gap that it has closed.
+for threads. The policy gives each claim a weight. The schedule adds a bonus for the lane's recent
+*gains*, which are the fractions of the gap that it has closed.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.result import StopReason
 
 
@@ -18,8 +20,8 @@ class Claim:
 
     most: int = 0
     least: int = 1  # with fewer than these it cannot work at all
-    standing: float = 1.0  # its base weight, to which the schedule adds a bonus for recent gains
-    proves: bool = False  # whether it aims at a proof, so that its standing fades without gains
+    weight: float = 1.0  # set by the policy; to it the schedule adds a bonus for recent gains
+    proves: bool = False  # whether it aims at a proof, so that its weight fades without gains
     urgent: bool = False  # whether it is served first, whatever the others gain
     held: int = 0  # threads that it should keep for a moment, since a pause would waste their work
 
@@ -33,6 +35,29 @@ class Gains:
 
 
 @dataclass(frozen=True)
+class Searching:
+    """What the policy knows of a search."""
+
+    lacks_kernels: bool = False
+
+
+@dataclass(frozen=True)
+class Solving:
+    """What the policy knows of a solver in the portfolio. Times are on the run's clock."""
+
+    attempt: Attempt
+    joined: float = 0.0
+    deadline: float = math.inf
+    has_started: bool = False
+    has_ended: bool = False
+    is_hopeless: bool = False  # whether it ran out of time or memory, as any other solver would
+    is_proved: bool = False  # whether it reached the optimum of its own model
+    worked: float = 0.0  # the seconds for which it has had a thread to solve with
+    gap: float | None = None  # between its own bound and the run's best solution
+    has_bound: bool = False  # whether it has given one that counts
+
+
+@dataclass(frozen=True)
 class State:
     """What a lane reports to the loop on each pass."""
 
@@ -42,6 +67,7 @@ class State:
     ending: StopReason | None = None  # why it has ended
     decisive: bool = False  # whether its ending also ends the run, once there is a solution
     checks_proof: bool = False  # whether a proof that nobody has confirmed must wait for it
+    role: Searching | Solving | None = None
 
 
 class Lane(Protocol):

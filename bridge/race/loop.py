@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from preheat.bridge.problems.binding import Problem, Proposer
-from preheat.bridge.race import schedule
+from preheat.bridge.race import policy, schedule
 from preheat.bridge.race.clock import Clock
 from preheat.bridge.race.compilation import COMPILING, Compilation
 from preheat.bridge.race.ending import conclude, stop_reason
@@ -86,16 +86,16 @@ class Race:
     def _loop(self) -> StopReason:
         while True:
             self._run.news.clear()
-            states = [entry.lane.state() for entry in self._entries]
+            facts = self._run.facts()
+            states = policy.weighed(facts, [entry.lane.state() for entry in self._entries])
             if reason := stop_reason(self._run, states):
                 return reason
             self._wait_if_only_the_search_can_answer(states)
-            proved = self._run.board.proved
-            self._allot([s.claim if s.checks_proof or not proved else Claim() for s in states])
+            self._allot([state.claim for state in states])
             self._show(self._activity(states))
             for entry in list(self._entries):
                 self._entries += map(_Entry, entry.lane.advance(entry.threads))
-            if len(self._entries) == len(states) and proved == self._run.board.proved:
+            if len(self._entries) == len(states) and facts.is_proved == self._run.board.proved:
                 self._run.news.wait(_TICK_SECONDS)
 
     def _wait_if_only_the_search_can_answer(self, states: list[State]) -> None:

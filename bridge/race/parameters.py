@@ -27,6 +27,14 @@ RACE_PARAMETERS = (
         "solutions", int, 1, "how many of the best solutions to list", 1, recorded_by_default=False
     ),
     Parameter(
+        "focus",
+        str,
+        "auto",
+        "what the threads should go to",
+        choices=("auto", "solutions", "proof"),
+        recorded_by_default=False,
+    ),
+    Parameter(
         "confirm",
         bool,
         False,

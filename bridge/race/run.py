@@ -5,11 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from preheat.bridge.problems.binding import Problem
+from preheat.bridge.problems.binding import Heuristic, Problem
 from preheat.bridge.race.clock import Clock
 from preheat.bridge.race.compilation import Compilation
+from preheat.bridge.race.policy import Facts
 from preheat.bridge.race.scoreboard import Scoreboard
+from preheat.bridge.result import relative_gap
 from preheat.bridge.settings import Settings
+from preheat.heuristics.search import Search
 from preheat.instances.base import Instance
 from preheat.instances.matrix import Vector
 
@@ -28,7 +31,32 @@ class Run:
     details: dict[str, Any] = field(default_factory=lambda: {"iterations": 0, "solver_runs": []})
     duals: Vector | None = None  # of an LP, as its solver gave them
     is_ill_conditioned: bool = False  # whether the model has integers and extreme numbers
+    searches: list[Search] = field(default_factory=list)  # one for each of the search's threads
+    is_search_under_way: bool = False  # whether one of them has made a step
+    is_search_needless: bool = False  # as it is on a pure LP
     log: Callable[[str], None] | None = None  # takes each line of the solvers' own logs
+
+    @property
+    def heuristic(self) -> Heuristic | None:
+        return self.problem.heuristics.get(self.settings.method.heuristic or "")
+
+    @property
+    def has_search(self) -> bool:
+        return self.heuristic is not None and not self.is_search_needless
+
+    def facts(self) -> Facts:
+        settings, board = self.settings, self.board
+        return Facts(
+            settings.threads,
+            settings.time_limit,
+            self.has_search,
+            settings.solver_share,
+            settings.params["focus"],
+            self.clock.elapsed(),
+            board.improved_at,
+            relative_gap(board.objective, board.bound),
+            board.proved,
+        )
 
     def write_log(self, solver: str, text: str) -> None:
         """Log a solver's text, with its name before each line, since solvers run side by side."""

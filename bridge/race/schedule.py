@@ -1,8 +1,7 @@
 """Dividing the threads among the lanes, by pure functions of their claims and records.
 
-A lane's share of the threads is in proportion to its *weight*. That is the standing in its claim
-(see `lane.py`) plus its *favour*, a bonus that is restored in full by each notable gain and fades
-as the lane works on without one.
+A lane's share of the threads is in proportion to the weight in its claim plus a *bonus*. That bonus
+is restored in full by each notable gain, and fades as the lane works on without one.
 """
 
 import math
@@ -14,7 +13,7 @@ from preheat.bridge.race.lane import Claim, Gains
 TURN_SECONDS = 0.1  # how long an allotment lasts, unless a claim changes
 LONG_RUN_SECONDS = 3600.0  # a longer run, or one without a limit, is planned as if it took this
 _MEMORY_SECONDS = 1.0  # shares are evened out over about this long
-_FAVOUR = 8.0  # the weight that a lane has on top of its standing when it has just gained
+_BONUS = 8.0  # the weight that a lane has on top of its claim's when it has just gained
 # The fractions of the gap that make a gain notable. Smaller gains add up until they reach this. The
 # bar is higher for bounds, since a bound that rises slowly will not reach a proof in time, whereas
 # every better solution is of use.
@@ -45,14 +44,14 @@ def updated(record: Record, gains: Gains, threads: int, seconds: float) -> Recor
 
 
 def weight(claim: Claim, record: Record, horizon: float) -> float:
-    """Return the lane's standing plus its favour. `horizon` is the run's length in seconds.
+    """The claim's weight plus the lane's bonus. `horizon` is the run's length in seconds.
 
-    Gains become rarer as a run goes on, so favour fades more slowly the longer a lane has worked.
+    Gains become rarer as a run goes on, so the bonus fades more slowly the longer a lane has worked.
     """
-    standing = claim.standing
+    base = claim.weight
     if claim.proves:
-        standing *= _fading(record.fruitless, 0.5 * horizon)
-    return standing + _FAVOUR * _fading(record.fruitless, 0.1 + 0.25 * record.worked)
+        base *= _fading(record.fruitless, 0.5 * horizon)
+    return base + _BONUS * _fading(record.fruitless, 0.1 + 0.25 * record.worked)
 
 
 def allot(

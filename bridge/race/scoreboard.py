@@ -17,6 +17,7 @@ from preheat.instances.base import Instance, Solution
 from preheat.instances.errors import InvalidSolution
 
 POLISH = "post-processing"  # the source of solutions that are tidied up after the race
+_NOTABLE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,9 @@ class Scoreboard:
         self.sign = 1 if problem.sense_of(instance) == "min" else -1  # makes objectives costs
         self.best: Incumbent | None = None
         self.improvements = 0
+        self.improved_at: float | None = (
+            None  # when a solution last closed a notable part of the gap
+        )
         # The best solution that passes only by the checker's tolerance, while it has no repair.
         self.inexact: Incumbent | None = None
         self.unbounded = False
@@ -135,7 +139,9 @@ class Scoreboard:
                 self.best = Incumbent(solution, objective, source)
                 self._discredit()
                 self._record(source)
-                return self.closed_since(before)
+                if (gain := self.closed_since(before)) >= _NOTABLE:
+                    self.improved_at = self._clock.elapsed()
+                return gain
             if source == POLISH and self.best and objective == self.best.objective:
                 self.best = Incumbent(solution, objective, self.best.source)
         return 0.0

@@ -14,6 +14,7 @@ with late_imports():
     from preheat.bridge.solvers.outside.solve import solve as solve_outside
     from preheat.bridge.solvers.pdhg.tree import solve as solve_pdhg
     from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
+    from preheat.bridge.solvers.relaxation import solve as solve_relaxation
     from preheat.bridge.solvers.scip import solve as solve_scip
 
 
@@ -27,20 +28,26 @@ class Solver:
     takes_solutions: bool = False  # whether it can be given better solutions while it runs
     restarts_quickly: bool = False  # whether it pays to start it again from a better solution
     takes_threads: bool = False  # whether it can use threads that come free while it runs
+    finds_solutions: bool = False  # whether it is worth its time as a heuristic alone
+    only_bounds: bool = False  # whether it gives nothing but a bound
+    most_threads: int = 1024
     thread_share: float = 0.5  # of the run's threads, when it works beside other lanes
 
 
 # The solvers that a method may name.
 SOLVERS = {
     "highs": Solver(solve_highs, takes_solutions=True, thread_share=0.25),
-    "cpsat": Solver(solve_cpsat, is_exact=True, restarts_quickly=True),
-    "scip": Solver(solve_scip, takes_solutions=True, thread_share=0),
+    "cpsat": Solver(solve_cpsat, is_exact=True, restarts_quickly=True, finds_solutions=True),
+    "scip": Solver(solve_scip, takes_solutions=True, most_threads=1),
     "pdhg": Solver(solve_pdhg, is_exact=True, takes_solutions=True, takes_threads=True),
 }
+SPARES = ("highs", "cpsat")  # they try a model on which the chosen solvers have failed
+SECOND_OPINIONS = ("highs", "cpsat", "scip")  # they are asked to confirm a proof
 # These only assist. Fractions are slow, and are used where floating point cannot settle a model.
 FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "highs without presolve"
-QUICKLY = "highs for sub-MIPs"
+QUICKLY, RELAXATION = "highs for sub-MIPs", "highs on the relaxation"
 _ASSISTANTS = {
+    RELAXATION: Solver(solve_relaxation, only_bounds=True, most_threads=1),
     QUICKLY: Solver(solve_quickly),
     FRACTIONS: Solver(solve_in_fractions, is_exact=True),
     AS_WRITTEN: Solver(solve_as_written, takes_solutions=True),

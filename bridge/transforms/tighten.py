@@ -29,14 +29,18 @@ def tighten(matrix: Matrix, start: Vector | None = None) -> Rewriting | None:
 def tightened(matrix: Matrix, start: Vector | None = None) -> Matrix:
     """The integers must have whole bounds. Points that cost more than `start` may be cut off."""
     for _ in range(_ROUNDS):
-        before = matrix
-        matrix = _narrowed(matrix, *implied_bounds(matrix))
-        if start is not None:
-            matrix = _narrowed(matrix, *implied_bounds(_cost_row(matrix, matrix.cost_of(start))))
-        matrix = _with_sufficient_bounds(matrix)
+        before, matrix = matrix, narrow_bounds(matrix, start).matrix
         if (matrix.lower == before.lower).all() and (matrix.upper == before.upper).all():
             break
     return _with_smaller_coefficients(_without_idle_sides(remove_fixed_terms(matrix).matrix))
+
+
+def narrow_bounds(matrix: Matrix, start: Vector | None = None) -> Rewriting:
+    """One round of bound tightening."""
+    matrix = _narrowed(matrix, *implied_bounds(matrix))
+    if start is not None:
+        matrix = _narrowed(matrix, *implied_bounds(_cost_row(matrix, matrix.cost_of(start))))
+    return Rewriting(_with_sufficient_bounds(matrix), row_factors=None)
 
 
 def implied_bounds(matrix: Matrix) -> tuple[Vector, Vector]:

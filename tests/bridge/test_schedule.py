@@ -1,18 +1,13 @@
 """The schedule, on made-up lanes, with no clock and no solver."""
 
-from types import SimpleNamespace
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from preheat.bridge.problems.binding import Attempt
-from preheat.bridge.race.lane import Claim, Gains, State
-from preheat.bridge.race.lanes.rivals import Rival
-from preheat.bridge.race.lanes.solver import Terms
+from preheat.bridge.race.lane import Claim, Gains
 from preheat.bridge.race.schedule import TURN_SECONDS, Record, allot, updated
 
-SEARCH, SOLVER = Claim(8, standing=1.5), Claim(1, standing=12, proves=True)
+SEARCH, SOLVER = Claim(8, weight=1.5), Claim(1, weight=12, proves=True)
 
 
 def shares(claims, threads, gaining=(), seconds=10, horizon=10, side="solutions", step=0.01):
@@ -71,58 +66,10 @@ def test_the_search_takes_over_from_a_solver_that_has_long_been_silent():
 
 
 def test_an_urgent_lane_is_served_first():
-    assert shares([SEARCH, Claim(2, standing=0.1, urgent=True)], 3, gaining=[0]) == [1, 2]
+    assert shares([SEARCH, Claim(2, weight=0.1, urgent=True)], 3, gaining=[0]) == [1, 2]
 
 
 def test_a_held_thread_goes_to_no_other_lane_but_an_urgent_one():
-    holding = Claim(2, standing=0.1, held=1)
+    holding = Claim(2, weight=0.1, held=1)
     assert shares([SEARCH, holding], 2, gaining=[0]) == [1, 1]
     assert shares([Claim(2, urgent=True), holding], 2) == [2, 0]
-
-
-@pytest.mark.parametrize(
-    ("limit", "heuristic", "stage", "starts"),
-    [
-        (10, "lns", "solving", False),
-        (60, "lns", "solving", True),
-        (10, None, "solving", True),
-        (10, "lns", "ended", True),
-    ],
-)
-def test_a_solver_too_slow_for_the_run_waits_as_a_spare(limit, heuristic, stage, starts):
-    method = SimpleNamespace(heuristic=heuristic)
-    run = SimpleNamespace(
-        clock=SimpleNamespace(elapsed=iter([0, *[1] * 9]).__next__),
-        board=SimpleNamespace(objective=None, bound=None),
-        settings=SimpleNamespace(threads=2, given=(), time_limit=limit, method=method),
-    )
-    first = made_up_lane(Attempt("highs", share=0.85), stage)
-    second = made_up_lane(Attempt("cpsat", lead_in=5), "waiting")
-    assert bool(Rival(run, second, [first], 0).state().claim.most) == starts
-
-
-def made_up_lane(attempt, stage):
-    lane = SimpleNamespace(gains=Gains(), stage=stage, beyond_help=False, ending=None)
-    lane.terms, lane.state = Terms(attempt, 1, 1), lambda: State(True, SOLVER)
-    return lane
-
-
-def claim_of_highs(seconds, bound):
-    """What HiGHS claims on a MIP whose best solution costs 100."""
-    run = SimpleNamespace(
-        clock=SimpleNamespace(elapsed=lambda: seconds),
-        board=SimpleNamespace(best=True, objective=100, bound=bound),
-        settings=SimpleNamespace(threads=2, given=()),
-    )
-    lane = made_up_lane(Attempt("highs", share=0.85, yields_when_far=True), "solving")
-    return Rival(run, lane, [], 0).state().claim
-
-
-@pytest.mark.parametrize(
-    ("seconds", "bound", "yields"),
-    [(1, 10, False), (2, 10, True), (9, 90, False), (2, None, False), (9, None, True)],
-)
-def test_far_from_a_proof_a_solver_yields_but_only_to_a_search_that_gains(seconds, bound, yields):
-    claims = [claim_of_highs(seconds, bound), SEARCH]
-    assert (shares(claims, 2, gaining=[1], horizon=100)[0] < 0.8) == yields
-    assert shares(claims, 2, horizon=100)[0] == 1

@@ -18,7 +18,7 @@ from preheat.bridge.transforms.outwards import round_outwards, widen
 from preheat.bridge.transforms.rewriting import Kind, UnsupportedModel, chained
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.special import restate
-from preheat.bridge.transforms.tighten import remove_fixed_terms, tighten
+from preheat.bridge.transforms.tighten import narrow_bounds, remove_fixed_terms, tighten
 from preheat.instances.mip.conditions import OrderedSet, no_conditions
 
 
@@ -32,6 +32,7 @@ TRANSFORMS = [
     round_outwards,
     widen,
     tighten,
+    narrow_bounds,
     remove_fixed_terms,
     scale,
     scale_costs,

@@ -2,10 +2,12 @@
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from preheat.bridge.race.lane import Claim, Gains, Lane, State
 from preheat.bridge.race.run import Run
+
+_SOLVER_ALONE = 0.05  # seconds, in which a solver settles an easy model
 
 
 class BackgroundTask:
@@ -86,16 +88,13 @@ class BackgroundTask:
 
 
 class CheapBound(BackgroundTask):
-    """Computes the problem's `cheap_bound`, once `is_due` says the search has made a step."""
+    """Computes the problem's `cheap_bound`, once that no longer delays a first solution."""
 
     needed = False
 
-    def __init__(self, run: Run, is_due: Callable[[], bool]) -> None:
-        super().__init__(run)
-        self._is_due = is_due
-
     def is_due(self) -> bool:
-        return self._is_due()
+        run = self.run
+        return run.is_search_under_way if run.has_search else run.clock.elapsed() > _SOLVER_ALONE
 
     def work(self) -> Sequence[Lane]:
         run = self.run

@@ -13,13 +13,10 @@ from concurrent.futures import Future
 from typing import Literal
 
 from preheat.bridge.problems.binding import Formulation, Pool
-from preheat.bridge.race.lane import Claim, Gains, Lane, State
-from preheat.bridge.race.lanes.solver import SolverLane
+from preheat.bridge.race.lane import Claim, Gains, Lane, Solving, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.race.schedule import LONG_RUN_SECONDS
 from preheat.bridge.result import StopReason
-from preheat.bridge.solvers.interface import Outcome
-from preheat.heuristics.search import Search
 
 SAMPLING = "sampling"
 # The first rest lasts this share of the lane's time or these seconds, whichever is shorter.
@@ -40,24 +37,27 @@ class PoolLane:
         self,
         run: Run,
         formulation: Formulation,
-        solver_for: Callable[[Pool, float], SolverLane],
-        searches: Sequence[Search] | None,
+        solver_for: Callable[[Pool, float], Lane],
         deadline: float,
     ) -> None:
-        """`searches` is None where no heuristic runs; the pool is then sampled, without rest.
+        """Where no heuristic runs, the pool is sampled, without rest.
 
         `solver_for` takes a pool, and the most seconds that its solver may have.
         """
         self.gains = Gains()
         self._stage: Literal["resting", "gathering", "solving", "ended"] = "resting"
         self._run, self._formulation, self._solver_for = run, formulation, solver_for
-        self._searches, self._deadline, self._seed = searches, deadline, run.settings.seed
+        self._searches, self._deadline, self._seed = (
+            run.searches if run.has_search else None,
+            deadline,
+            run.settings.seed,
+        )
         self._longest = max(_ROUND_SECONDS, _ROUND_SHARE * min(deadline, LONG_RUN_SECONDS))
         first_rest = min(_FIRST_REST_SHARE * deadline, _FIRST_REST_SECONDS)
-        self._due = 0.0 if searches is None else first_rest
+        self._due = 0.0 if self._searches is None else first_rest
         self._began, self._size = 0.0, 1.0
         self._pool: Future[Pool] = Future()
-        self._lane: SolverLane | None = None
+        self._lane: Lane | None = None
         self._ending = StopReason.TIME_LIMIT
 
     def state(self) -> State:
@@ -75,8 +75,8 @@ class PoolLane:
         now = self._run.clock.elapsed()
         if self._lane:
             self._lane.advance(threads)
-            if self._lane.stage == "ended":
-                self._end_round(self._lane)
+            if not (state := self._lane.state()).busy:
+                self._end_round(state)
         elif self._stage == "gathering":
             if self._pool.done():
                 self._lane = self._solver_for(self._pool.result(), self._longest)
@@ -106,12 +106,12 @@ class PoolLane:
         except BaseException as error:
             self._pool.set_exception(error)
 
-    def _end_round(self, lane: SolverLane) -> None:
+    def _end_round(self, solver: State) -> None:
         """Adapt the pool's size to how the solver fared, and set the time of the next round."""
         now, self._lane, self._stage = self._run.clock.elapsed(), None, "resting"
-        if lane.ending == StopReason.SOLVER_FAILED:
+        if solver.ending == StopReason.SOLVER_FAILED:
             self._stage, self._ending = "ended", StopReason.SOLVER_FAILED
-        if lane.outcome != Outcome.OPTIMAL:
+        if not (isinstance(solver.role, Solving) and solver.role.is_proved):
             self._size /= 2
         elif now - self._began < self._longest / 4:
             self._size = min(2 * self._size, _LARGEST_POOL)

@@ -11,17 +11,13 @@ import numpy as np
 
 from preheat.bridge.problems.binding import Heuristic
 from preheat.bridge.race.compilation import COMPILING
-from preheat.bridge.race.lane import Claim, Gains, Lane, State
+from preheat.bridge.race.lane import Claim, Gains, Lane, Searching, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import StopReason
 from preheat.bridge.workers.assistant import assistants_paused, awaits_reply
 from preheat.heuristics import stopping
 from preheat.heuristics.search import Budget, Closes, Fails, Named, Reports, Search, Step
 
-# Its weight in the schedule while it finds nothing better. Before a first solution it can show no
-# gains, so it stands higher then, unless it would take the only thread from a solver.
-_STANDING, _STANDING_WHILE_UNSOLVED = 1.5, 3.0
-_STANDING_WHILE_COMPILING = 12.0  # as high as that of the solvers
 # A solver's time limit runs on while it is paused. So a search keeps its thread during a call to a
 # solver, for so many seconds or, in a long run, for this share of the time so far.
 _HOLD_SECONDS, _HOLD_SHARE = 0.6, 0.05
@@ -46,10 +42,7 @@ class _Member:
 class SearchLane:
     def __init__(self, run: Run, heuristic: Heuristic) -> None:
         self.gains = Gains()
-        self.searches: list[Search] = []
-        self.under_way = False  # some search has made its first step
-        self.on_model = heuristic.on_model
-        self._run, self._heuristic, self._withdrawn = run, heuristic, False
+        self._run, self._heuristic = run, heuristic
         self._name = str(run.settings.method.heuristic)
         self._members: list[_Member] = []
         self._details: dict[str, Any] = {}
@@ -62,14 +55,10 @@ class SearchLane:
         self._over = threading.Event()
         self._given_up_at = 0.0
 
-    def withdraw(self) -> None:
-        """Leave the race before it begins, because there is nothing to search, as in a pure LP."""
-        self._withdrawn = True
-
     def state(self) -> State:
         if self._error:
             raise self._error
-        if self._withdrawn:
+        if self._run.is_search_needless:
             return State(False)
         live = [member for member in self._members if member.ending is None]
         if self._members and not live:
@@ -80,16 +69,12 @@ class SearchLane:
         if self._run.compilation.is_pending:
             # The background compiler works on the search's behalf, on one thread.
             threads = 0 if self._run.compilation.is_forbidden else 1
-            return State(
-                True, Claim(threads, standing=_STANDING_WHILE_COMPILING), COMPILING * threads
-            )
+            return State(True, Claim(threads), COMPILING * threads, role=Searching(True))
         # While the clock stands still, the solvers need not pay for the search with their threads.
         compiling = self._run.clock.pauses.is_running and bool(self._members)
         held = sum(time.monotonic() < member.held_until for member in live)
-        is_unsolved = self._run.board.best is None and self._run.settings.threads > 1
-        standing = _STANDING_WHILE_UNSOLVED if is_unsolved else _STANDING
-        claim = Claim(0 if compiling else most, standing=standing, held=held)
-        return State(True, claim, self._name if self.under_way else "")
+        activity = self._name if self._run.is_search_under_way else ""
+        return State(True, Claim(0 if compiling else most, held=held), activity, role=Searching())
 
     def advance(self, threads: int) -> Sequence[Lane]:
         live = [member for member in self._members if member.ending is None]
@@ -154,7 +139,7 @@ class SearchLane:
         if heuristic.on_model:
             own["formulation"] = settings.method.formulation
         search = heuristic.start(self._run.instance, int(seed), **own)
-        self.searches.append(search)
+        self._run.searches.append(search)
         if isinstance(search, Named):
             self._name = search.name
         if isinstance(search, Reports):
@@ -171,7 +156,7 @@ class SearchLane:
             seen = dataclasses.replace(step, best=cost, sample=sample)
             allowance, reason = min((rule.allowance(seen), reason) for rule, reason in rules)
             last = step.proved or step.finished or allowance == 0 or self._over.is_set()
-            if self._reserve and self._heuristic.single and not self.under_way:
+            if self._reserve and self._heuristic.single and not self._run.is_search_under_way:
                 last, allowance = False, max(1, allowance)  # loading may have used up a short limit
             if cost == -math.inf:
                 board.unbounded = True
@@ -189,13 +174,13 @@ class SearchLane:
                 with assistants_paused():
                     if not self._over.is_set():
                         member.may_work.wait()
-                if self._over.is_set() and self.under_way:
+                if self._over.is_set() and self._run.is_search_under_way:
                     return
             if (leader := board.best) and board.beats(leader.objective, step.best):
                 search.adopt(leader.solution)
             step = search.step(allowance)
             member.iterations += step.iterations
-            self.under_way = True
+            self._run.is_search_under_way = True
             self._hold_during_calls(member)
         if isinstance(search, Fails) and search.failure:
             board.note(search.failure)

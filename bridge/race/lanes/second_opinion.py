@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from preheat.bridge.race.lane import Gains, Lane, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import Status
-from preheat.bridge.solvers import AS_WRITTEN, SOLVERS, WITHOUT_PRESOLVE, solver_named
+from preheat.bridge.solvers import AS_WRITTEN, SECOND_OPINIONS, WITHOUT_PRESOLVE, solver_named
 
 _LEAST_SECONDS = 0.25
-_ON_REQUEST = (*(name for name in SOLVERS if name != "pdhg"), WITHOUT_PRESOLVE)
 
 
 class SecondOpinion:
@@ -57,7 +56,7 @@ class SecondOpinion:
         if not claimants or board.is_confirmed or self._checked == (board.status, board.objective):
             return ()
         if run.settings.params["confirm"]:
-            return [name for name in _ON_REQUEST if name not in claimants]
+            return [name for name in (*SECOND_OPINIONS, WITHOUT_PRESOLVE) if name not in claimants]
         if board.status == Status.INFEASIBLE:
             return [name for name in (WITHOUT_PRESOLVE, AS_WRITTEN) if name not in claimants][:1]
         is_frail = run.is_ill_conditioned or not board.proved
