@@ -1,7 +1,9 @@
-"""`hybrid` beside the open solvers on MIPLIB 2017, by the primal gap at the end and over time.
+"""`hybrid` beside the open solvers on MIPLIB 2017 or on the textbook models.
 
 The primal gap is Berthold's: |objective - best| / max(|objective|, |best|), and 1 without a
-solution or with one of the other sign. Reading the file is off every clock.
+solution or with one of the other sign. The bound's gap is the same formula for the bound. The mean
+time is geometric, shifted by 1 s, and counts a run without a proof as twice the limit. Reading the
+file is off every clock.
 """
 
 import argparse
@@ -20,7 +22,7 @@ import preheat
 from preheat.instances.files.unpacking import read_unpacked
 from preheat.reports.comparison.measures import primal_gap
 
-OURS, POOLED = "preheat", "peers pooled"
+OURS, POOLED = "preheat", "best peer on each file"
 BEHIND = 0.05  # a loss to HiGHS or CP-SAT that is worth naming
 
 
@@ -37,8 +39,8 @@ def gaps(trace: peers.Trace, best: float, seconds: float) -> tuple[float, float]
     return gap, 1 - saved
 
 
-def run_ours(file: Path, best: float, seconds: float) -> tuple[peers.Trace, int]:
-    """The trace, and the peak resident bytes of this process and its workers."""
+def run_ours(file: Path, best: float, seconds: float) -> tuple[peers.Run, int]:
+    """The run, and the peak resident bytes of this process and its workers."""
     instance, done, peak = preheat.read("mip", file), threading.Event(), [0]
 
     def watch(own: psutil.Process) -> None:
@@ -54,24 +56,42 @@ def run_ours(file: Path, best: float, seconds: float) -> tuple[peers.Trace, int]
     slack = 1e-6 * max(1.0, abs(best))
     if result.status == "infeasible" or (result.bound is not None and result.bound > best + slack):
         raise SystemExit(f"{file.name}: a false claim, against the reference {best}: {result}")
-    return [(p.seconds, p.objective) for p in result.trace if p.objective is not None], max(peak)
+    trace = [(p.seconds, p.objective) for p in result.trace if p.objective is not None]
+    proved_at = result.seconds if result.status == "optimal" else None
+    return peers.Run(trace=trace, bound=result.bound, proved_at=proved_at), max(peak)
 
 
-def run_peer(peer: str, file: Path, best: float, seconds: float) -> peers.Trace:
+def run_peer(peer: str, file: Path, seconds: float) -> peers.Run:
     with tempfile.TemporaryDirectory() as scratch:
         (plain := Path(scratch, "model.mps")).write_bytes(read_unpacked(str(file))[0])
-        return peers.trace(peer, plain, seconds, lambda objective: reaches(objective, best))
+        return peers.run(peer, plain, seconds)
+
+
+def pooled(runs: list[peers.Run]) -> peers.Run:
+    """All files are minimised."""
+    return peers.Run(
+        trace=[point for run in runs for point in run["trace"]],
+        bound=max((run["bound"] for run in runs if run["bound"] is not None), default=None),
+        proved_at=min(filter(None, (run["proved_at"] for run in runs)), default=None),
+    )
+
+
+def figures(run: peers.Run, best: float, seconds: float) -> tuple[float, float, float, float]:
+    """The last primal gap, the primal gap over time, the bound's gap, and the time to a proof."""
+    bound_gap = gaps([] if run["bound"] is None else [(0, run["bound"])], best, seconds)[0]
+    return *gaps(run["trace"], best, seconds), bound_gap, run["proved_at"] or 2 * seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--set", default="miplib2017", choices=("miplib2017", "textbook"))
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--every", type=int, default=1, help="take every N-th file")
     parser.add_argument("--first", type=int, default=0, help="the index of the first file")
     parser.add_argument("--peers", nargs="*", default=list(peers.PEERS), choices=list(peers.PEERS))
     parser.add_argument("--keep", type=Path, help="a file of traces; runs in it are not repeated")
     options = parser.parse_args()
-    folder, seconds, keep = data_folder("mip/miplib2017"), options.seconds, options.keep
+    folder, seconds, keep = data_folder(f"mip/{options.set}"), options.seconds, options.keep
     with open(folder / "reference.csv") as listed:
         known = {row["file"]: float(row["value"]) for row in csv.DictReader(listed) if row["value"]}
     known = dict(list(known.items())[options.first :: options.every])
@@ -85,29 +105,36 @@ def main() -> None:
             runs[OURS], runs["peak"] = run_ours(folder / name, best, seconds)
         for peer in options.peers:
             if peer not in runs:
-                runs[peer] = run_peer(peer, folder / name, best, seconds)
-        runs[POOLED] = [point for peer in options.peers for point in runs[peer]]
+                runs[peer] = run_peer(peer, folder / name, seconds)
+        runs[POOLED] = pooled([runs[peer] for peer in options.peers])
         if keep:
             keep.write_text(json.dumps(traces))
     solvers = [OURS, *options.peers, POOLED]
     found = {name: traces[f"{name} {seconds:g}"] for name in known}
-    table = {n: {s: gaps(found[n][s], known[n], seconds) for s in solvers} for n in known}
+    table = {n: {s: figures(found[n][s], known[n], seconds) for s in solvers} for n in known}
+    cell = "{:.3f} / {:.3f} / {:.3f} / {:.1f}".format
     print_table(
-        ("last / mean gap", *solvers),
-        ([n, *(f"{last:.3f} / {mean:.3f}" for last, mean in table[n].values())] for n in known),
+        ("last gap / mean gap / bound's gap / seconds", *solvers),
+        ([name, *(cell(*own) for own in row.values())] for name, row in table.items()),
     )
-    print_table(
-        (f"{len(known)} files", "with a solution", "mean last gap", "mean gap over time"),
-        (
-            (
-                solver,
-                sum(bool(runs[solver]) for runs in found.values()),
-                f"{statistics.mean(row[solver][0] for row in table.values()):.1%}",
-                f"{statistics.mean(row[solver][1] for row in table.values()):.3f}",
-            )
-            for solver in solvers
-        ),
-    )
+
+    def summary(solver: str) -> list[object]:
+        runs = [runs[solver] for runs in found.values()]
+        last, mean, bound, times = zip(*(row[solver] for row in table.values()), strict=True)
+        return [
+            solver,
+            sum(bool(run["trace"]) for run in runs),
+            f"{statistics.mean(last):.1%}",
+            f"{statistics.mean(mean):.3f}",
+            sum(run["bound"] is not None for run in runs),
+            f"{statistics.mean(bound):.1%}",
+            sum(run["proved_at"] is not None for run in runs),
+            f"{statistics.geometric_mean([time + 1 for time in times]) - 1:.1f} s",
+        ]
+
+    columns = ["with a solution", "mean last gap", "mean gap over time", "with a bound"]
+    columns += ["bound's mean gap", "proved", "mean time"]
+    print_table((f"{len(known)} files", *columns), map(summary, solvers))
     for rival in {"highs", "cpsat"} & set(solvers):
         lost = [name for name, row in table.items() if row[OURS][0] > row[rival][0] + BEHIND]
         print(f"more than {BEHIND:.0%} behind {rival}: {', '.join(lost) or 'none'}")

@@ -1,7 +1,7 @@
 """Open solvers on an MPS file, each through its own package and in a process of its own.
 
-Each prints its solutions as it finds them, and `trace` reads them from that output. The clock
-starts when the file has been read. Their solutions are taken on trust.
+Each prints its solutions as it finds them, and `run` reads them from that output. The clock
+starts when the file has been read. Their solutions, bounds and proofs are taken on trust.
 """
 
 import re
@@ -9,9 +9,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 Trace = list[tuple[float, float]]  # seconds and objective
 THREADS, CPSAT_WORKERS = 2, 8
@@ -21,6 +20,12 @@ _LINES = {
     "cpsat": r"^#\d+ +([\d.]+)s best:(\S+)",
     "localmip": r"^c \[ *([\d.]+)\] obj\*: *(\S+)",
 }
+
+
+class Run(TypedDict):
+    trace: Trace
+    bound: float | None
+    proved_at: float | None
 
 
 def highs(file: str, seconds: float) -> None:
@@ -36,6 +41,8 @@ def highs(file: str, seconds: float) -> None:
     solver.run()
     if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         _found(began, solver.getObjectiveValue())
+    is_proved = solver.getModelStatus().name in ("kOptimal", "kInfeasible")
+    _ended(began, solver.getInfo().mip_dual_bound, is_proved)
 
 
 def scip(file: str, seconds: float) -> None:
@@ -51,6 +58,7 @@ def scip(file: str, seconds: float) -> None:
     model.attachEventHandlerCallback(on_solution, [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND])
     began = time.monotonic()
     model.optimize()
+    _ended(began, model.getDualbound(), model.getStatus() in ("optimal", "infeasible"))
 
 
 def cpsat(file: str, seconds: float) -> None:
@@ -62,8 +70,11 @@ def cpsat(file: str, seconds: float) -> None:
     solver.set_solver_specific_parameters(f"num_workers: {CPSAT_WORKERS}")
     solver.enable_output(True)
     began = time.monotonic()
-    if solver.solve(model) == model_builder.SolveStatus.OPTIMAL:
+    status = solver.solve(model).name
+    if status == "OPTIMAL":
         _found(began, solver.objective_value)
+    bound = solver.best_objective_bound if status in ("OPTIMAL", "FEASIBLE") else float("inf")
+    _ended(began, bound, status in ("OPTIMAL", "INFEASIBLE"))
 
 
 def localmip(file: str, seconds: float) -> None:
@@ -89,10 +100,15 @@ def _found(began: float, objective: float) -> None:
     print("found", time.monotonic() - began, objective, flush=True)
 
 
-def trace(peer: str, file: Path, seconds: float, is_best: Callable[[float], bool]) -> Trace:
-    """`file` is not packed. A peer is ended at the best known value, since its gap then stays 0."""
+def _ended(began: float, bound: float, is_proved: bool) -> None:
+    print("ended", time.monotonic() - began, bound, is_proved, flush=True)
+
+
+def run(peer: str, file: Path, seconds: float) -> Run:
+    """`file` is not packed."""
     command = [sys.executable, __file__, peer, str(file), str(seconds)]
     patterns, found = {_OWN_LINE, _LINES.get(peer, _OWN_LINE)}, []
+    bound = proved_at = None
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, errors="replace") as child:
         assert child.stdout
         deadline = threading.Timer(seconds + _GRACE_SECONDS, child.kill)
@@ -100,10 +116,12 @@ def trace(peer: str, file: Path, seconds: float, is_best: Callable[[float], bool
         for line in child.stdout:
             for match in filter(None, (re.match(pattern, line) for pattern in patterns)):
                 found.append((float(match[1]), float(match[2])))
-                if is_best(found[-1][1]):
-                    child.kill()
+            if match := re.match(r"^ended (\S+) (\S+) (\S+)", line):
+                bound = float(match[2]) if abs(float(match[2])) < 1e19 else None
+                proved_at = float(match[1]) if match[3] == "True" else None
         deadline.cancel()
-    return sorted(point for point in found if point[0] <= seconds + 0.5)
+    trace = sorted(point for point in found if point[0] <= seconds + 0.5)
+    return Run(trace=trace, bound=bound, proved_at=proved_at)
 
 
 if __name__ == "__main__":

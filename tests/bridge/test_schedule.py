@@ -1,6 +1,5 @@
 """The schedule, on made-up lanes, with no clock and no solver."""
 
-
 from hypothesis import given
 from hypothesis import strategies as st
 
