@@ -46,7 +46,7 @@ def updated(record: Record, gains: Gains, threads: int, seconds: float) -> Recor
 def weight(claim: Claim, record: Record, horizon: float) -> float:
     """The claim's weight plus the lane's bonus. `horizon` is the run's length in seconds.
 
-    Gains become rarer as a run goes on, so the bonus fades more slowly the longer a lane has worked.
+    Gains become rarer as a run goes on, so the longer a lane has worked, the slower that fades.
     """
     base = claim.weight
     if claim.proves:

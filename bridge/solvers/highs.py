@@ -11,7 +11,7 @@ from preheat.bridge.solvers.certificate import directions, duality_gap, is_ray
 from preheat.bridge.solvers.highs_model import TIGHTEST, is_optimal, load, set_basis
 from preheat.bridge.solvers.interface import Link, Options, Outcome, Task
 from preheat.bridge.solvers.routes import Route, follow
-from preheat.bridge.transforms.numerics import warning_when_scaled
+from preheat.bridge.transforms.numerics import cost_warning, warning_when_scaled
 from preheat.bridge.transforms.outwards import round_outwards, widen
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.tighten import tighten
@@ -53,7 +53,14 @@ def solve_as_written(task: Task, link: Link) -> Outcome:
 
 def solve_without_presolve(task: Task, link: Link) -> Outcome:
     """A second opinion on any verdict. It admits every point that the checker would."""
-    return follow([Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)], _run, task, link)
+    routes = Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)
+    if task.start is not None or not cost_warning(task.matrix):
+        return follow(routes, _run, task, link)
+    # Extreme costs would void any verdict, although they have no part in infeasibility.
+    costless, without_bounds = replace(task.matrix, cost=[0] * len(task.matrix.cost)), Link()
+    vars(without_bounds).update(solution=link.solution, warn=link.warn, stopped=link.stopped)
+    outcome = follow(routes, _run, replace(task, matrix=costless), without_bounds)
+    return outcome if outcome == Outcome.INFEASIBLE else Outcome.STOPPED
 
 
 def solve_quickly(task: Task, link: Link) -> Outcome:
