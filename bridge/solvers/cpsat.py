@@ -12,7 +12,7 @@ import numpy as np
 # The layer below `cp_model`, which would spend over half a second on importing pandas.
 from ortools.sat.python import cp_model_helper as sat
 
-from preheat.bridge.solvers.cpsat_patterns import add_patterns, search_for
+from preheat.bridge.solvers.cpsat_patterns import FULL_TEAM, INFINITE, add_patterns, search_for
 from preheat.bridge.solvers.interface import Link, Outcome, Task, watching
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND, merge_into
 from preheat.bridge.solvers.routes import Route, follow
@@ -24,8 +24,6 @@ from preheat.bridge.transforms.structure.patterns import Patterns, recognise
 from preheat.instances.matrix import Matrix, Vector
 
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
-_INFINITE = 2**62
-_FULL_TEAM = 8  # with this many workers, CP-SAT runs every kind of search that it has
 _SHORT_SECONDS = 30  # for a run beside other lanes, where CP-SAT has a fraction of a core
 _EXACT_ROUTES = (Route(whole_number_transforms()),)
 _ROUNDING_ROUTES = (
@@ -54,12 +52,13 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     is_brief = LIGHT_PRESOLVE.items() <= task.options.items()  # as a sub-MIP is
     add_patterns(model, patterns := Patterns() if is_brief else recognise(matrix))
     search = search_for(patterns, task.threads)
-    reach = [int(r) for r in matrix.reach.tolist()]
-    cost = [int(c) for c in task.matrix.cost]
+    added = [0] * (len(model.variables) - len(matrix.cost))
+    lowest, reach = _whole(matrix.lower) + added, _whole(matrix.reach) + added
+    cost = [int(c) for c in matrix.cost] + added
     total = sum(abs(c) * r for c, r in zip(cost, reach, strict=True))
     shift = max(0, total.bit_length() - _OBJECTIVE_BITS)
     high, low = [c >> shift for c in cost], [c % (1 << shift) for c in cost]
-    least_low = sum(c * int(lower) for c, lower in zip(low, matrix.lower.tolist(), strict=True))
+    least_low = sum(c * lower for c, lower in zip(low, lowest, strict=True))
 
     outcome, values = _run(
         model, high, task.start, task, search, deadline, link, lambda b: (b << shift) + least_low
@@ -108,7 +107,7 @@ def _dot(cost: list[int], values: Vector) -> int:
 
 
 def _whole(numbers: Vector) -> list[int]:
-    return list(np.clip(numbers, -_INFINITE, _INFINITE).astype(np.int64).tolist())
+    return list(np.clip(numbers, -INFINITE, INFINITE).astype(np.int64).tolist())
 
 
 def _clause_rows(matrix: Matrix) -> list[bool]:
@@ -200,7 +199,7 @@ def _parameters(task: Task, search: str, seconds: float) -> Any:
     if own.pop(MAY_ROUND, False) and task.seconds < _SHORT_SECONDS:
         parameters.merge_text_format(_as_text(LIGHT_PRESOLVE))
     options = _as_text(own)
-    if task.threads >= _FULL_TEAM:  # Its own variety then has every kind of search.
+    if task.threads >= FULL_TEAM:  # Its own variety then has every kind of search.
         options = ""
     elif task.threads > 1 and options:
         # The options describe one search; the other workers keep CP-SAT's own variety.

@@ -1,4 +1,4 @@
-"""Restating a model in bounded integers and whole coefficients, exactly or not at all."""
+"""Restating a model in bounded integers and whole coefficients, with the same solutions."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from preheat.bridge.transforms.vertex_bounds import with_vertex_bounds
 from preheat.instances.matrix import TOLERANCE, Mask, Matrix, Vector, is_whole
 
 _PLACES = 9  # a number is taken for the decimal that prints as it, with up to so many places
-_LONG_DECIMALS = 1e6
+_LONG_DECIMALS = 1e6  # a row that needs a larger factor may have been scaled
 _LARGEST_RATIO = 1e5  # the least coefficient of a row that was scaled by an odd number
 _COST_ERROR = 2e-6  # the most by which rounding the costs may change any solution's cost
 _EXACT = 2.0**53  # float64 holds every whole number up to this
@@ -98,7 +98,7 @@ def _row_factors(matrix: Matrix) -> tuple[Vector, Vector]:
     factors, found = np.where(is_odd, found, factors), np.where(is_odd, found, 1)[rows]
     reach = np.nan_to_num(matrix.reach[matrix.indices[entries]], posinf=0)
     errors = np.bincount(rows, np.abs(np.rint(sizes * found) / found - sizes) * reach, count)
-    return factors, errors * is_odd
+    return factors, np.where(is_odd, errors, 0.0)
 
 
 def _with_whole_costs(whole: Matrix) -> Rewriting:

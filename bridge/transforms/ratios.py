@@ -53,13 +53,16 @@ def _denominators(numbers: Vector, noise: Vector, limit: float) -> Vector:
 
 
 def whole_ratio_factors(sizes: Vector, groups: Indices, count: int, limit: float) -> Vector:
-    """For each group of positive numbers, a factor that makes the least at most `limit`, and all
-    of them whole. It is infinite where there is none."""
+    """For each group of positive numbers, a factor that makes them whole, or infinity.
+
+    The least number of the group may become `limit` at most.
+    """
     least = np.full(count, np.inf)
     np.minimum.at(least, groups, sizes)
     least[np.isinf(least)] = 1
     ratios = sizes / least[groups]
-    return common_denominators(ratios, RATIO_NOISE * ratios, groups, count, limit) / least
+    factors = common_denominators(ratios, RATIO_NOISE * ratios, groups, count, limit)
+    return np.asarray(factors / least, np.float64)
 
 
 def in_lowest_terms(whole: Matrix) -> Matrix:

@@ -17,13 +17,14 @@ from ways import Recorder
 import preheat
 from preheat.bridge.modelling.compile import compile_model
 from preheat.bridge.solvers import cpsat
+from preheat.bridge.solvers.cpsat_patterns import add_patterns
 from preheat.bridge.solvers.interface import Outcome, Task
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE
 from preheat.bridge.transforms.integers import whole_number_transforms
 from preheat.bridge.transforms.rewriting import UnsupportedModel, chained
 from preheat.bridge.transforms.structure.outlook import Outlook, outlook
 from preheat.bridge.transforms.structure.patterns import recognise
-from preheat.instances.mip.rows import take_rows
+from preheat.instances.mip.rows import take_entries, take_rows
 
 SHOP, CITIES = textbook.job_shop_data(3, 2, 1), textbook.clustered_cities(5, 1)
 MODELS = {
@@ -72,7 +73,8 @@ def near_miss(matrix, rng):
         return take_rows(matrix, np.delete(np.arange(len(matrix.row_lower)), row))
     if fault == "side":
         move = rng.choice([-1, 1, 2]) * (np.arange(len(matrix.row_lower)) == row)
-        return replace(matrix, row_lower=matrix.row_lower - move, row_upper=matrix.row_upper + move)
+        lower, upper = np.sort([matrix.row_lower - move, matrix.row_upper + move], axis=0)
+        return replace(matrix, row_lower=lower, row_upper=upper)
     if fault == "cost":
         cost = list(matrix.cost)
         cost[rng.randrange(len(cost))] += rng.choice([3, 500])
@@ -80,7 +82,7 @@ def near_miss(matrix, rng):
     rates, first = matrix.coefficients.copy(), matrix.starts[row]
     entry = first + np.abs(rates[first : matrix.starts[row + 1]]).argmax()
     rates[entry] = rng.choice([np.ceil(rates[entry] / 4), rates[entry] - np.sign(rates[entry])])
-    return replace(matrix, coefficients=rates)
+    return take_entries(replace(matrix, coefficients=rates), rates != 0)
 
 
 def every_choice_of_binaries(whole):
@@ -125,6 +127,8 @@ def check_tours(tours, values):
             node = following[node]
     assert len(reached) == tours.stops
     assert len(firsts) == 1 or not tours.is_single
+    for tail, head, literal, delay in tours.steps:
+        assert values[head] - values[tail] >= delay or not holds(literal, values)
 
 
 def check_machine(machine, values):
@@ -169,6 +173,16 @@ def test_a_tour_that_lacks_one_mtz_row_may_have_a_subtour():
     model.rows[len(model.rows)].deactivate()  # the one from the last city to the one before
     result = preheat.solve(model, "exact:cpsat")
     assert (result.status, result.objective) == ("optimal", 5)
+
+
+def test_cpsat_is_given_no_parallel_arcs():
+    """With them it proves false optima, where one vehicle is quicker than another on an arc."""
+    matrix, model = matrix_of("routes, three indices"), cpsat.sat.CpModelProto()
+    add_patterns(model, recognise(chained(whole_number_transforms(), matrix).matrix))
+    (routes,) = (one.routes for one in model.constraints if one.has_routes())
+    assert sorted(zip(routes.tails, routes.heads, strict=True)) == [
+        *itertools.permutations(range(5), 2)
+    ]
 
 
 def test_a_job_shop_with_continuous_times_has_the_optimum_of_enumeration():

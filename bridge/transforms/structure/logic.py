@@ -111,7 +111,7 @@ class Logic:
         literals = np.where(units.coefficients > 0, units.indices, ~units.indices)
         negated, sizes = units.row_sums(units.coefficients < 0), np.diff(units.starts)
         least, most = units.row_lower + negated, units.row_upper + negated
-        found = []
+        found: list[Count] = []
         for way in ((literals, least, most), (~literals, sizes - most, sizes - least)):
             members, lows, highs = (array.tolist() for array in way)
             found += map(Count, (members[at] for at in slices(units)), lows, highs)

@@ -8,7 +8,7 @@ form paths. All other literals in those rows are taken for arcs from and to a de
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,15 @@ class Arc(NamedTuple):
     literal: int
 
 
+class Step(NamedTuple):
+    """If the literal is true, the variable `head` exceeds `tail` by at least `delay`."""
+
+    tail: int
+    head: int
+    literal: int
+    delay: int
+
+
 @dataclass(frozen=True)
 class Tours:
     """The true arcs form cycles through node 0, which visit each node that has no true loop."""
@@ -34,6 +43,7 @@ class Tours:
     stops: int  # without the depot
     is_single: bool  # whether there is at most one cycle
     ordering: str
+    steps: tuple[Step, ...] = ()  # how a position, a load or a time grows along the arcs
 
     def __str__(self) -> str:
         if self.is_single:
@@ -43,25 +53,30 @@ class Tours:
 
 def find_tours(logic: Logic) -> list[Tours]:
     found: list[Tours] = []
-    degrees = None
-    for ordering, arcs in (("MTZ rows", _growing_arcs), ("a flow", _feeding_arcs)):
-        for part in _connected(arcs(logic)):
+    degrees, steps = None, _steps(logic)
+    growing = {Arc(*step[:3]) for step in steps}
+    for ordering, arcs in (("MTZ rows", growing), ("a flow", _feeding_arcs(logic))):
+        for part in _connected(arcs):
             degrees = degrees or _Degrees(logic)
             if tours := _as_tours(part, degrees, ordering):
                 found.append(tours)
     # A model with both loads and times has the same arcs twice.
-    return list({frozenset(arc.literal for arc in one.arcs): one for one in found}.values())
+    distinct = {frozenset(arc.literal for arc in one.arcs): one for one in found}
+    return [
+        replace(one, steps=tuple(step for step in steps if step.literal in literals))
+        for literals, one in distinct.items()
+    ]
 
 
-def _growing_arcs(logic: Logic) -> set[Arc]:
+def _steps(logic: Logic) -> list[Step]:
     """The literals that by themselves make one variable exceed another."""
-    return {
-        Arc(row.tail, row.head, literal)
+    return [
+        Step(row.tail, row.head, literal, row.delay(literal))
         for row in logic.differences
         if row.base <= 0
         for literal, gain in row.gains.items()
         if row.base + gain > 0
-    }
+    ]
 
 
 def _feeding_arcs(logic: Logic) -> set[Arc]:
