@@ -36,6 +36,7 @@ links: $(INSTALLED)
 
 # These plots show wall time, so draw them on an idle machine.
 pictures: $(INSTALLED)
+	$(BIN)/preheat compile mip
 	rm -rf build/pictures && mkdir -p build/pictures
 	sed -n '/^```python/,/^```$$/{/^```/!p;}' README.md docs/tutorial.md > build/pictures/examples.py
 	cd build/pictures && ../../$(BIN)/python examples.py

@@ -34,25 +34,26 @@ def compile_all(names: Sequence[str]) -> Iterator[str]:
     if not folders.writable():
         raise InputError("no folder for the kernels can be written; name one in NUMBA_CACHE_DIR")
     names = list(dict.fromkeys(names or known))
-    variables = processors.portable_environment()
+    variables, waiting = processors.portable_environment(), iter(names)
     workers = [Worker(variables) for _ in range(min(len(names), machine.available_cores()))]
-    free: queue.SimpleQueue[Worker] = queue.SimpleQueue()
-    for worker in workers:
-        free.put(worker)
+    finished: queue.SimpleQueue[str | InputError] = queue.SimpleQueue()
 
-    def compile_one(name: str) -> str:
-        worker = free.get()
-        try:
-            worker.call(_compile, name)
-        except WorkerFailed as error:
-            raise InputError(f"the kernels of {name} could not be compiled: {error}") from None
-        finally:
-            free.put(worker)
-        return name
+    def work(worker: Worker) -> None:
+        for name in waiting:  # each worker takes the next one that is left
+            try:
+                worker.call(_compile, name)
+            except WorkerFailed as error:
+                finished.put(InputError(f"the kernels of {name} could not be compiled: {error}"))
+                return
+            finished.put(name)
 
     try:
-        for compiled in [in_thread(compile_one, name) for name in names]:
-            yield compiled.result()
+        for worker in workers:
+            in_thread(work, worker)
+        for _ in names:
+            if isinstance(outcome := finished.get(), InputError):
+                raise outcome
+            yield outcome
     finally:
         for worker in workers:
             worker.kill()

@@ -4,6 +4,7 @@ Each first run gets a copy of the installed package and empty folders, so that i
 """
 
 import contextlib
+import math
 import os
 import re
 import shutil
@@ -22,8 +23,7 @@ import preheat
 
 ROOT = Path(__file__).parent.parent
 LIMIT, SLACK = 3, 3  # seconds
-# The generator's parameters, and the options of `solve`. None of these is proved within the limit,
-# except for the shortest paths.
+# The generator's parameters, and the options of `solve`. The solvers can take each of these.
 CASES: dict[str, tuple[dict[str, object], list[str]]] = {
     "mip": ({"sites": 60, "customers": 200}, []),
     "mincostsat": ({"size": "B"}, []),
@@ -129,13 +129,15 @@ def first_solution() -> None:
     with tempfile.TemporaryDirectory() as folder:
         preheat.generate("mip", sites := Path(folder, "sites.lp"), params=LARGE)
         print(f"facility location with 100,000 nonzeros: {first(sites)} s\n")
-    files = sorted(data_folder("mip/miplib2017").glob("*.mps*"))
+    files = sorted(data_folder("mip/miplib2017").glob("*.mps*"))[::2]
     times = {file.name: first(file) for file in files}
     print_table(("file", "seconds"), times.items())
     solved = [seconds for seconds in times.values() if seconds is not None]
-    quick = sum(seconds <= 0.2 for seconds in solved)
-    figures = len(times), len(solved), quick, f"{statistics.median(solved):.2f}"
-    print_table(("files", "solved in 1.5 s", "in 0.2 s", "median of the solved"), [figures])
+    everyone = solved + [math.inf] * (len(times) - len(solved))
+    counts = len(times), len(solved), sum(seconds <= 0.2 for seconds in solved)
+    medians = (f"{statistics.median(part):.2f}" for part in (solved, everyone))
+    header = "files", "solved in 1.5 s", "in 0.2 s", "median of the solved", "median of all"
+    print_table(header, [(*counts, *medians)])
 
 
 if __name__ == "__main__":

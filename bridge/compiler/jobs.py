@@ -73,7 +73,7 @@ def submit(job: Job) -> Ticket | None:
         return None
     queue, data = cache / f"jobs-{_installation()}", pickle.dumps(job)
     ending = URGENT if isinstance(job, Miss) else LATER
-    file = queue / (hashlib.sha256(repr(job).encode()).hexdigest()[:16] + ending)
+    file = queue / (hashlib.sha256(data).hexdigest()[:16] + ending)
     try:
         queue.mkdir(exist_ok=True)
         write_atomically(file, data)

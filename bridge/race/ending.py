@@ -50,15 +50,16 @@ def _is_within_gap(run: Run) -> bool:
 def conclude(run: Run, reason: StopReason) -> Result:
     """Polish the best solution, add any extras, close the scoreboard and build the result."""
     problem, board = run.problem, run.board
-    if run.settings.method.heuristic and problem.fallback and not board.best:
+    late = None if board.proved else run.compilation.note()
+    if run.settings.method.heuristic and problem.fallback and (late or not board.best):
         board.offer(problem.fallback(run.instance), "input")
     board.fall_back_on_inexact()
     _polish(run)
     if not board.unbounded:
         extras.add_duals(run)
         extras.add_solutions(run)
-    if not board.proved and (note := run.compilation.note()):
-        board.note(note)
+    if late:
+        board.note(late)
     board.close()
     best = board.best
     solution = best.solution if best else None

@@ -52,7 +52,10 @@ def start_python(
 def _inheritance(variables: Mapping[str, str]) -> tuple[object, ...]:
     """What a child takes over from us as it starts, and cannot catch up with later."""
     lasting = {name: text for name, text in os.environ.items() if name not in _PASSING_VARIABLES}
-    return {**lasting, **variables}, list(sys.path), os.path.abspath(os.curdir)
+    folder = None
+    with contextlib.suppress(OSError):  # it has been deleted
+        folder = os.getcwd()
+    return {**lasting, **variables}, list(sys.path), folder
 
 
 def ending(status: int) -> str:

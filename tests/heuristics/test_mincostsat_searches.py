@@ -1,6 +1,7 @@
 import itertools
 import math
 import random
+import sys
 
 import numpy as np
 import pytest
@@ -199,3 +200,12 @@ def test_an_adopted_solution_becomes_the_best(start, instance):
 def test_grasp_refuses_rows_that_it_would_ignore(instance):
     with pytest.raises(preheat.InputError, match="grasp takes only clauses"):
         Grasp(instance, 0)
+
+
+def test_weighting_runs_alone_where_pysat_is_not_installed(monkeypatch):
+    instance = preheat.MinCostSat.from_clauses([[1, 2], [2, 3], [-2, 1], [-1, -3]], [1, 2, 4])
+    settings = {"iterations": 50_000, "threads": 1}
+    assert preheat.solve(instance, "weighting", 60, **settings).status == "optimal"
+    monkeypatch.setitem(sys.modules, "pysat", None)
+    result = preheat.solve(instance, "weighting", 60, **settings)
+    assert (result.status, result.objective) == ("feasible", 3)
