@@ -41,9 +41,6 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, _Kernel(function))
 
 
-inner = kernel
-
-
 def record_type(fields: list[tuple[str, str]], align: bool = False) -> np.dtype[Any]:
     """A structured type whose fields kernels read as attributes, compiled or not."""
     plain = np.dtype(fields, align=align)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preheat.heuristics.jit import inner, kernel, signed
+from preheat.heuristics.jit import kernel, signed
 from preheat.heuristics.mip.model import HUGE, Model
 from preheat.heuristics.mip.propagation import (
     FREE,
@@ -44,7 +44,7 @@ def make_plan(order: Integers, targets: Floats, persistent: bool, left_free: int
     return Plan(order.astype(np.int64), targets, left_free, persistent, dead_ends, counts)
 
 
-@inner
+@kernel
 def _side_with_fewer_locks(model: Model, domains: Domains, column: int) -> float:
     """Return inf or -inf: the direction in which fewer rows lock it, or else the cheaper one."""
     against_rising, activity = 0.5 * np.sign(model.cost[column]) + 0.25, domains.activity
@@ -57,14 +57,14 @@ def _side_with_fewer_locks(model: Model, domains: Domains, column: int) -> float
     return -math.inf if against_rising > 0 else math.inf
 
 
-@inner
+@kernel
 def _nearest(target: float, lower: float, upper: float) -> float:
     """The value within the bounds nearest to the target, or to 0 if that value would be huge."""
     value = min(max(target, lower), upper)
     return value if abs(value) < HUGE else min(max(0.0, lower), upper)
 
 
-@inner
+@kernel
 def _walk(model: Model, domains: Domains, stream: Random) -> None:
     """Shift one variable's bounds so that a random violated row is repaired, with little harm."""
     row = signed(any_of(domains.violated, stream))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preheat.heuristics.jit import inner, kernel
+from preheat.heuristics.jit import kernel
 from preheat.heuristics.mip.model import FEASIBILITY, Model
 from preheat.heuristics.primitives import Floats, IndexSet, include, index_set
 
@@ -33,13 +33,13 @@ def recount(model: Model, point: Point) -> None:
         point.activity[row] = total
 
 
-@inner
+@kernel
 def violation(model: Model, row: int, activity: float) -> float:
     excess: float = max(model.row_lower[row] - activity, activity - model.row_upper[row])
     return excess if excess > FEASIBILITY else 0.0
 
 
-@inner
+@kernel
 def note_change(model: Model, point: Point, column: int, step: float) -> None:
     """Move a variable and update the cost. The caller must update the activities."""
     point.x[column] += step
@@ -47,7 +47,7 @@ def note_change(model: Model, point: Point, column: int, step: float) -> None:
     include(point.changed, column)
 
 
-@inner
+@kernel
 def record(point: Point) -> None:
     """Save the point, which must be feasible, if it is the best. Only changed values are copied."""
     if point.costs[0] < point.costs[1] - 1e-9 * (1 + abs(point.costs[0])):

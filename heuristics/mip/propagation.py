@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preheat.heuristics.jit import inner, kernel, signed
+from preheat.heuristics.jit import kernel, signed
 from preheat.heuristics.mip.model import HUGE, Model
 from preheat.heuristics.primitives import Floats, IndexSet, Integers, exclude, include, index_set
 
@@ -64,7 +64,7 @@ def copy_of(domains: Domains) -> Domains:
     )
 
 
-@inner
+@kernel
 def _split(bound: float) -> tuple[float, float]:
     """A bound's finite part, and 1 if it is infinite or so large that it would swamp a sum."""
     return (bound, 0.0) if abs(bound) < HUGE else (0.0, 1.0)
@@ -87,7 +87,7 @@ def _add_up(model: Model, domains: Domains) -> None:
             include(domains.violated, signed(row))
 
 
-@inner
+@kernel
 def slacks(model: Model, domains: Domains, row: int) -> tuple[float, float]:
     """How far the least activity is under the upper side, and the greatest above the lower."""
     activity = domains.activity
@@ -96,7 +96,7 @@ def slacks(model: Model, domains: Domains, row: int) -> tuple[float, float]:
     return under, above
 
 
-@inner
+@kernel
 def set_bounds(model: Model, domains: Domains, column: int, lower: float, upper: float) -> None:
     old_lower, old_upper, activity = domains.lower[column], domains.upper[column], domains.activity
     if domains.changed.position[column] < 0:
@@ -129,20 +129,20 @@ def set_bounds(model: Model, domains: Domains, column: int, lower: float, upper:
     )
 
 
-@inner
+@kernel
 def _clear(members: IndexSet) -> None:
     for at in range(members.size[0]):
         members.position[members.items[at]] = -1
     members.size[0] = 0
 
 
-@inner
+@kernel
 def commit(domains: Domains) -> None:
     """Make the present bounds those that `undo` returns to."""
     _clear(domains.changed)
 
 
-@inner
+@kernel
 def undo(model: Model, domains: Domains) -> None:
     for at in range(domains.changed.size[0]):
         column = signed(domains.changed.items[at])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preheat.heuristics.jit import inner, kernel, signed
+from preheat.heuristics.jit import kernel, signed
 from preheat.heuristics.mip.model import FEASIBILITY, HUGE, Model, Sparse
 from preheat.heuristics.mip.point import Point, make_point, note_change, record, recount, violation
 from preheat.heuristics.primitives import (
@@ -88,7 +88,7 @@ def start_tight(model: Model, x: Floats, best_cost: float) -> Search:
     return tight
 
 
-@inner
+@kernel
 def _mark(members: IndexSet, item: int, belongs: bool) -> None:
     if belongs:
         include(members, item)
@@ -96,13 +96,13 @@ def _mark(members: IndexSet, item: int, belongs: bool) -> None:
         exclude(members, item)
 
 
-@inner
+@kernel
 def _sampled(members: IndexSet, at: int, most: int, stream: Random) -> int:
     """One of a sample of `most`, which has all members if they are no more."""
     return signed(members.items[at] if members.size[0] <= most else any_of(members, stream))
 
 
-@inner
+@kernel
 def _gain(lower: float, upper: float, total: float, change: float) -> float:
     """Score a change to a row: 1 if it repairs it, 0.5 if it helps, and minus that if it harms."""
     before = max(lower - total, total - upper, FEASIBILITY)
@@ -111,7 +111,7 @@ def _gain(lower: float, upper: float, total: float, change: float) -> float:
     return (size if after < before else 0.0) - (size if after > before else 0.0)
 
 
-@inner
+@kernel
 def _room_to_save(model: Model, point: Point, column: int) -> float:
     """How far a variable can move in the direction that costs less."""
     room: float = 0.0
@@ -122,7 +122,7 @@ def _room_to_save(model: Model, point: Point, column: int) -> float:
     return room
 
 
-@inner
+@kernel
 def _free_distance(model: Model, point: Point, column: int, direction: float) -> float:
     """The ratio test: how far a variable can go before it violates a row, or does so further."""
     distance = math.inf
@@ -134,7 +134,7 @@ def _free_distance(model: Model, point: Point, column: int, direction: float) ->
     return distance
 
 
-@inner
+@kernel
 def _add_weight(model: Model, tight: Search, row: int, weight: float) -> None:
     """Add to the flip scores what this much more weight on a row is worth."""
     if tight.reach[row] > 0:
@@ -163,7 +163,7 @@ def _rebuild(model: Model, tight: Search) -> None:
         _mark(tight.violated, signed(row), violation(model, signed(row), activity[row]) > 0)
 
 
-@inner
+@kernel
 def _move(model: Model, tight: Search, column: int, step: float) -> None:
     point, own_score = tight.point, tight.flip_scores[column]
     note_change(model, point, column, step)
@@ -187,7 +187,7 @@ def _move(model: Model, tight: Search, column: int, step: float) -> None:
     tight.clock[1] -= work
 
 
-@inner
+@kernel
 def _add_tight_moves(
     model: Model, tight: Search, row: int, count: int, most: int, stream: Random
 ) -> int:
@@ -221,7 +221,7 @@ def _add_tight_moves(
     return count
 
 
-@inner
+@kernel
 def _add_breakthroughs(model: Model, tight: Search, count: int, most: int, stream: Random) -> int:
     """Add moves that take the cost under the best, or as near as a variable's bound allows."""
     point, size = tight.point, tight.improvable.size[0]
@@ -243,7 +243,7 @@ def _add_breakthroughs(model: Model, tight: Search, count: int, most: int, strea
     return count
 
 
-@inner
+@kernel
 def _best_move(
     model: Model, tight: Search, style: Style, count: int, tenure: int, bar: float
 ) -> int:
@@ -269,7 +269,7 @@ def _best_move(
     return chosen
 
 
-@inner
+@kernel
 def _lift(model: Model, tight: Search, most: int, stream: Random) -> bool:
     """Make the sampled move that saves the most and violates no row, if there is one."""
     point, size = tight.point, tight.improvable.size[0]
@@ -295,7 +295,7 @@ def _lift(model: Model, tight: Search, most: int, stream: Random) -> bool:
     return chosen >= 0
 
 
-@inner
+@kernel
 def _raise_weights(model: Model, tight: Search, stream: Random) -> None:
     """Raise the weights of the violated rows or, if there are none, that of the objective."""
     size = tight.violated.size[0]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from preheat.heuristics.jit import inner, kernel, signed
+from preheat.heuristics.jit import kernel, signed
 from preheat.heuristics.mip.answer import Slices
 from preheat.heuristics.mip.method import Method
 from preheat.heuristics.mip.model import FEASIBILITY, Model
@@ -82,13 +82,13 @@ def start_walk(model: Model, x: Floats, decisions: Integers) -> Walk:
     return Walk(point, decisions, np.full(len(decisions), -1), *move, *marks, np.zeros(2))
 
 
-@inner
+@kernel
 def _shift(model: Model, point: Point, begin: int, end: int, step: float) -> None:
     for k in range(begin, end):
         point.activity[model.columns.indices[k]] += model.columns.values[k] * step
 
 
-@inner
+@kernel
 def _violated_row(model: Model, point: Point, column: int, step: float) -> int:
     """The place in the column of a row without a dependent that the step would violate, or -1."""
     for k in range(model.columns.starts[column], model.splits[column]):
@@ -98,12 +98,12 @@ def _violated_row(model: Model, point: Point, column: int, step: float) -> int:
     return -1
 
 
-@inner
+@kernel
 def _can_move(model: Model, point: Point, column: int, step: float) -> bool:
     return bool(model.lower[column] <= point.x[column] + step <= model.upper[column])
 
 
-@inner
+@kernel
 def _add_repair(model: Model, walk: Walk, row: int, count: int, stream: Random) -> bool:
     """Add a random decision whose unit step helps the row."""
     point = walk.point
@@ -120,7 +120,7 @@ def _add_repair(model: Model, walk: Walk, row: int, count: int, stream: Random) 
     return False
 
 
-@inner
+@kernel
 def _extend_chain(model: Model, walk: Walk, stream: Random) -> int:
     """Extend the first step until the rows without dependents hold, and update their activities.
 
@@ -144,7 +144,7 @@ def _extend_chain(model: Model, walk: Walk, stream: Random) -> int:
     return 0
 
 
-@inner
+@kernel
 def _best_step(model: Model, point: Point, column: int) -> float:
     """The step to a dependent's cheapest value that keeps its rows, or NaN."""
     least, most = model.lower[column] - point.x[column], model.upper[column] - point.x[column]
@@ -171,7 +171,7 @@ def _settle_dependents(model: Model, point: Point) -> None:
             _shift(model, point, starts[column], starts[column + 1], step)
 
 
-@inner
+@kernel
 def _add_dependents(model: Model, walk: Walk, decisions: int) -> int:
     """Add the dependents' steps. Returns the number of all steps, or -1 if a dependent has none."""
     count = decisions
@@ -190,7 +190,7 @@ def _add_dependents(model: Model, walk: Walk, decisions: int) -> int:
     return count
 
 
-@inner
+@kernel
 def _try(model: Model, walk: Walk, temperature: float, stream: Random) -> int:
     """Complete the first step to a move, and make it or take it back. Returns the work done."""
     point, starts, splits = walk.point, model.columns.starts, model.splits
