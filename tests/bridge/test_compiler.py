@@ -180,16 +180,16 @@ def test_an_unknown_mode_is_refused(monkeypatch):
         preheat.solve(preheat.MinCostSat.from_clauses([[1]]))
 
 
-def test_the_command_compiles_what_a_run_then_finds(write, tmp_path):
+def test_the_command_compiles_what_a_run_then_finds(tmp_path):
     def run(*arguments):
         variables = {"NUMBA_CACHE_DIR": str(tmp_path / "image")}
         command = [sys.executable, "-m", "preheat", *arguments]
         return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
 
-    assert run("compile", "path").stdout.startswith("path: ready\n")
+    assert run("compile", "topology").stdout.startswith("topology: ready\n")
     kernels = sorted(tmp_path.rglob("*.nbc"))
-    file = write("p sp 2 1\na 1 2 4\n", "roads.gr")
-    done = run("solve", "path", file, "--source", "1", "--target", "2")
-    assert "optimal" in done.stdout and "compiling" not in done.stderr
+    preheat.generate("topology", file := tmp_path / "beam.toml", params={"columns": 36})
+    done = run("solve", "topology", file, "--iterations", "3")
+    assert "feasible" in done.stdout and "compiling" not in done.stderr
     assert kernels and sorted(tmp_path.rglob("*.nbc")) == kernels
     assert "unknown problem 'paths'" in run("compile", "paths").stderr
