@@ -170,7 +170,10 @@ class _Relay(Link):
                 self._link.solution(values)
 
     def bound(self, value: float) -> None:
-        if not (self._is_believed and math.isfinite(value) and value > self._bound):
+        # SCIP reports once more when its model is freed, which may be during another solve.
+        if self._is_closed or not (
+            self._is_believed and math.isfinite(value) and value > self._bound
+        ):
             return
         self._bound, chain = value, self._chain
         if self._matrix.integral_objective and not isinstance(value, int):

@@ -1,5 +1,6 @@
 """One suite for every solver."""
 
+import gc
 import itertools
 import signal
 
@@ -107,6 +108,15 @@ def test_a_stopped_solver_claims_no_proof_and_leaves_ctrl_c_alone(solver):
     if handler is signal.default_int_handler:
         with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
+
+
+@each_solver
+def test_a_solver_says_nothing_after_it_has_returned(solver):
+    matrix = compile_model(preheat.build_model(unprovable_cover(100, 800))).matrix
+    link = run(solver, matrix, seconds=0.3)[1]
+    said = len(link.bounds), len(link.costs)
+    gc.collect()
+    assert (len(link.bounds), len(link.costs)) == said
 
 
 @each_solver
