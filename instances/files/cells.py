@@ -23,6 +23,7 @@ _NO = ("0", "false", "f", "no", "n", "nein", "falsch", "non", "faux")
 _TRUTHS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?[0-9]+)[.,]00?")
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
+NO_DISTANCE = MISSING | {"x", "X", "inf", "Inf", "INF", "Infinity", "\u221e"}
 
 
 def text_of(value: object) -> str:

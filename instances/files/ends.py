@@ -7,8 +7,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 from preheat.instances.files import profile
-from preheat.instances.files.cells import MISSING, code_of, truth_of
-from preheat.instances.files.matrices import NO_DISTANCE
+from preheat.instances.files.cells import MISSING, NO_DISTANCE, code_of, truth_of
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.roles import Assignment, Roles
 from preheat.instances.files.table import SAMPLE_ROWS, Table

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from preheat.instances.files import profile
-from preheat.instances.files.cells import MISSING, code_of
+from preheat.instances.files.cells import NO_DISTANCE, code_of
 from preheat.instances.files.numerals import numeral
 from preheat.instances.files.table import Row, Table
 from preheat.instances.files.titles import plain_title, words_of
 
 _SAMPLE = 20
-NO_DISTANCE = MISSING | {"x", "X", "inf", "Inf", "INF", "Infinity", "\u221e"}
 
 
 def matrix_columns(table: Table, labels: Iterable[int]) -> tuple[int | None, list[int]]:
