@@ -71,7 +71,7 @@ def solve(
         method: A mode, a solver, a heuristic and a formulation, each optional, joined by colons.
         time_limit: Seconds; for most problems the default is 10. `math.inf` lifts the limit.
         seed: The seed of all random choices.
-        threads: How many threads to use; all cores by default.
+        threads: How many threads to use; by default, and at most, all cores that we may use.
         iterations: Stop after so many iterations of each thread's search.
         start: A `Result`, a solution, or the path of a file with either, to start from.
         params: Parameters of the heuristic and the run, as `preheat problems` lists them, and

@@ -121,7 +121,7 @@ class Result:
         bound: A value that no solution can beat, or None if none is known.
         gap: `abs(objective - bound) / max(abs(objective), abs(bound))`. It is 0 where the two are
             equal, and None where one is missing.
-        seconds: How long the run took, without reading the file and the first compilation.
+        seconds: How long the run took, without reading the file or waiting for the compiler.
         found_by: The heuristic, solver or other source of the solution, or None.
         solution: The best solution in the input's own identifiers, or None. Each problem's page
             gives its shape.
