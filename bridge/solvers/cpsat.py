@@ -20,8 +20,9 @@ from preheat.bridge.transforms.discretise import discretise
 from preheat.bridge.transforms.integers import whole_number_transforms
 from preheat.bridge.transforms.outwards import round_outwards
 from preheat.bridge.transforms.rewriting import UnsupportedModel
-from preheat.bridge.transforms.structure.patterns import Patterns, recognise
+from preheat.bridge.transforms.structure.patterns import NeedlessFlow, Patterns, recognise
 from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.mip.rows import take_rows
 
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
 _SHORT_SECONDS = 30  # for a run beside other lanes, where CP-SAT has a fraction of a core
@@ -47,10 +48,12 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
     that small excess together with the low part.
     """
     matrix = task.matrix
-    model = _model(matrix)
     deadline = time.monotonic() + task.seconds
     is_brief = LIGHT_PRESOLVE.items() <= task.options.items()  # as a sub-MIP is
-    add_patterns(model, patterns := Patterns() if is_brief else recognise(matrix))
+    patterns = Patterns() if is_brief else recognise(matrix)
+    if needless := patterns.needless:
+        matrix, link = take_rows(matrix, np.flatnonzero(~needless.rows)), _WithFlow(link, needless)
+    add_patterns(model := _model(matrix), patterns)
     search = search_for(patterns, task.threads)
     added = [0] * (len(model.variables) - len(matrix.cost))
     lowest, reach = _whole(matrix.lower) + added, _whole(matrix.reach) + added
@@ -83,6 +86,22 @@ def _solve_whole(task: Task, link: Link) -> Outcome:
         link,
         lambda b: (least_high << shift) + b,
     )[0]
+
+
+class _WithFlow(Link):
+    """Completes the solutions of a model from which a needless flow was left out."""
+
+    def __init__(self, link: Link, needless: NeedlessFlow) -> None:
+        self._link, self._needless = link, needless
+
+    def solution(self, values: Vector) -> None:
+        self._link.solution(self._needless.filled_in(values))
+
+    def bound(self, value: float) -> None:
+        self._link.bound(value)
+
+    def stopped(self) -> bool:
+        return self._link.stopped()
 
 
 def _model(matrix: Matrix) -> Any:

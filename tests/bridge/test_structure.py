@@ -175,6 +175,21 @@ def test_a_tour_that_lacks_one_mtz_row_may_have_a_subtour():
     assert (result.status, result.objective) == ("optimal", 5)
 
 
+@pytest.mark.parametrize("fault", [None, "capacity", "cost", "row"])
+def test_a_flow_is_left_out_only_if_every_tour_can_carry_it_for_nothing(fault):
+    model = textbook.tour(CITIES, "flow")
+    if fault == "capacity":
+        model.flow[1, 2].setub(2)
+    if fault == "cost":
+        model.cost.expr += model.flow[1, 2]
+    if fault == "row":
+        model.rows.add(model.flow[1, 2] <= 4 * model.x[3, 4])
+    matrix = textbook.disguised(compile_model(model).matrix, 1).minimised()
+    patterns = recognise(chained(whole_number_transforms(), matrix).matrix)
+    assert (len(patterns.tours), patterns.needless is None) == (1, bool(fault))
+    assert by_cpsat(matrix) == pytest.approx(by_scipy(matrix))
+
+
 def test_cpsat_is_given_no_parallel_arcs():
     """With them it proves false optima, where one vehicle is quicker than another on an arc."""
     matrix, model = matrix_of("routes, three indices"), cpsat.sat.CpModelProto()

@@ -14,8 +14,8 @@ from preheat.instances.matrix import Mask, Matrix, Vector
 from preheat.instances.mip.rows import stack_rows, take_entries, take_rows
 
 _EXACT = 2.0**52
-# The patterns read rows one by one. A model with more such entries is beyond a proof anyway.
-MOST_ENTRIES = 600_000
+# The patterns read rows one by one. With more such entries, that would take over a second.
+MOST_ENTRIES = 150_000
 
 
 class Difference(NamedTuple):

@@ -82,6 +82,8 @@ def _disjunctions(orders: _Orders, logic: Logic) -> dict[_Task, dict[_Task, int]
     owners: dict[int, set[int]] = {}  # the times that a literal always comes with
     for a, b in pairs:
         for (ahead, forth), (behind, back) in itertools.product(orders[a, b], orders[b, a]):
+            if len(ahead | behind) > _MOST_LITERALS + 1:  # rows of different machines
+                continue
             for one, other in itertools.product(ahead - behind, behind - ahead):
                 for extra in [frozenset[int]()] if one == ~other else clauses.get((one, other), []):
                     if len(guard := (ahead - {one}) | (behind - {other}) | extra) <= 2:

@@ -11,13 +11,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
+from preheat.bridge.transforms.structure.flows import NOWHERE, Flow
+from preheat.bridge.transforms.structure.logic import Logic
 
-from preheat.bridge.transforms.structure.logic import MOST_ENTRIES, Logic, slices
-from preheat.instances.mip.rows import take_rows
-
+BY_FLOW = "a flow"
 _FEWEST_STOPS = 3
-_NOWHERE = -1  # the tail of an arc that comes from no stop
 
 
 class Arc(NamedTuple):
@@ -51,11 +49,12 @@ class Tours:
         return f"routes from a depot to {self.stops} stops, written with {self.ordering}"
 
 
-def find_tours(logic: Logic) -> list[Tours]:
+def find_tours(logic: Logic, flow: Flow | None) -> list[Tours]:
     found: list[Tours] = []
     degrees, steps = None, _steps(logic)
     growing = {Arc(*step[:3]) for step in steps}
-    for ordering, arcs in (("MTZ rows", growing), ("a flow", _feeding_arcs(logic))):
+    fed = {Arc(*supply[:2], one) for one, supply in flow.supplies.items()} if flow else set()
+    for ordering, arcs in (("MTZ rows", growing), (BY_FLOW, fed)):
         for part in _connected(arcs):
             degrees = degrees or _Degrees(logic)
             if tours := _as_tours(part, degrees, ordering):
@@ -79,54 +78,12 @@ def _steps(logic: Logic) -> list[Step]:
     ]
 
 
-def _feeding_arcs(logic: Logic) -> set[Arc]:
-    """The literals without which nothing flows, between rows that each consume some of the flow."""
-    matrix = logic.matrix
-    is_flow = logic.is_wide & (matrix.lower >= 0)
-    sizes = np.diff(matrix.starts)
-    is_balance = (sizes > 2) & (matrix.row_lower == matrix.row_upper) & (matrix.row_lower != 0)
-    is_balance &= (
-        matrix.row_sums(is_flow[matrix.indices] & (abs(matrix.coefficients) == 1)) == sizes
-    )
-    if is_balance.sum() < _FEWEST_STOPS or sizes[is_balance].sum() > MOST_ENTRIES:
-        return set()
-    balances = take_rows(matrix, np.flatnonzero(is_balance))
-    rows, columns, count = balances.entry_rows, balances.indices, len(is_flow)
-    signs = balances.coefficients * np.sign(balances.row_lower)[rows]
-    # The depot's row, if it is there, reads as if it consumed, and so disagrees with the others.
-    disagrees = np.abs(np.bincount(columns, signs, count))[columns] > 1
-    is_stop = 2 * balances.row_sums(disagrees) <= np.diff(balances.starts)
-    enters, leaves = is_stop[rows] & (signs > 0), is_stop[rows] & (signs < 0)
-    if np.bincount(columns[enters], minlength=1).max() > 1:
-        return set()
-    tails = np.full(count, _NOWHERE)
-    tails[columns[leaves]] = rows[leaves]
-    switches = _switches(logic, is_flow)
-    flows = list(zip(columns[enters].tolist(), rows[enters].tolist(), strict=True))
-    if not all(column in switches for column, _ in flows):
-        return set()
-    arcs = {Arc(int(tails[column]), head, switches[column]) for column, head in flows}
-    return arcs if len({arc.literal for arc in arcs}) == len(arcs) else set()
-
-
-def _switches(logic: Logic, is_flow: np.ndarray) -> dict[int, int]:
-    """For flows that have one, the literal without which the flow is 0."""
-    limits = logic.lower_limits((logic.wide_counts == 1) & (np.diff(logic.matrix.starts) == 2))
-    columns, rates, found = limits.indices.tolist(), limits.coefficients.tolist(), {}
-    for at, side in zip(slices(limits), limits.row_lower.tolist(), strict=True):
-        terms = sorted(zip(columns[at], rates[at], strict=True), key=lambda term: is_flow[term[0]])
-        (binary, gain), (flow, rate) = terms
-        if is_flow[flow] and rate < 0 and min(gain, 0) <= side:
-            found[flow] = binary if gain > 0 else ~binary
-    return found
-
-
 def _connected(arcs: set[Arc]) -> Iterator[list[Arc]]:
     """Split the arcs into those of separate graphs."""
     entering, neighbours = defaultdict(list), defaultdict(set)
     for arc in sorted(arcs):
         entering[arc.head].append(arc)
-        if arc.tail != _NOWHERE:
+        if arc.tail != NOWHERE:
             neighbours[arc.tail].add(arc.head)
             neighbours[arc.head].add(arc.tail)
     seen: set[int] = set()
