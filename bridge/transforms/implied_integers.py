@@ -34,7 +34,7 @@ def implied_integers(matrix: Matrix, start: Vector | None = None) -> Rewriting |
         return None
     units = np.where(found, units, 1)
     lower, upper = (
-        sign * np.floor((sign * bound + 2 * _noise_of_bounds(bound)) / units)
+        sign * np.floor(sign * bound / units + np.minimum(2 * _noise_of_bounds(bound) / units, 0.5))
         for sign, bound in ((-1, matrix.lower), (1, matrix.upper))
     )
     cost = list(matrix.cost)
@@ -135,4 +135,5 @@ def _common_units(
 
 
 def _noise_of_bounds(bounds: Vector) -> Vector:
-    return np.where(is_whole(bounds), 0, NOISE + RATIO_NOISE * np.abs(bounds))
+    """Even a whole bound has some, once it is divided by a unit."""
+    return np.where(is_whole(bounds), 0, NOISE) + RATIO_NOISE * np.abs(bounds)

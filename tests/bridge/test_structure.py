@@ -256,6 +256,12 @@ def test_continuous_variables_are_taken_for_whole_only_if_that_keeps_the_optimum
     assert refused > 10
 
 
+def test_a_bound_survives_the_division_by_its_unit():
+    """In floating point, 88 divided by 1/117 is just under a whole number."""
+    model = Model([-200, 1], [(0, [-117, 1], 0)], [(0, 88), (0, 20_000)], [False, True])
+    assert by_cpsat(model.instance().matrix) == pytest.approx(88 * (117 - 200))
+
+
 def test_an_odd_cycle_is_not_taken_for_a_network():
     rows = [(1, [1, 1, 0], INF), (1, [0, 1, 1], INF), (1, [1, 0, 1], INF)]
     matrix = Model([1, 1, 1], rows, [(0, 1)] * 3, [False] * 3).instance().matrix
