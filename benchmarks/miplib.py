@@ -26,6 +26,12 @@ OURS, POOLED = "preheat", "best peer on each file"
 BEHIND = 0.05  # a loss to HiGHS or CP-SAT that is worth naming
 
 
+def reference_values(set_name: str) -> dict[str, float]:
+    """The best known objective of each file that has a solution."""
+    with open(data_folder(f"mip/{set_name}") / "reference.csv") as listed:
+        return {row["file"]: float(row["value"]) for row in csv.DictReader(listed) if row["value"]}
+
+
 def reaches(objective: float, best: float) -> bool:
     return abs(objective - best) <= 1e-6 * max(1.0, abs(best))  # the references are rounded
 
@@ -92,9 +98,7 @@ def main() -> None:
     parser.add_argument("--keep", type=Path, help="a file of traces; runs in it are not repeated")
     options = parser.parse_args()
     folder, seconds, keep = data_folder(f"mip/{options.set}"), options.seconds, options.keep
-    with open(folder / "reference.csv") as listed:
-        known = {row["file"]: float(row["value"]) for row in csv.DictReader(listed) if row["value"]}
-    known = dict(list(known.items())[options.first :: options.every])
+    known = dict(list(reference_values(options.set).items())[options.first :: options.every])
     traces = json.loads(keep.read_text()) if keep and keep.exists() else {}
     print_machine()
     warm_up = preheat.read("mip", data_folder("mip") / "mas74.mps")
