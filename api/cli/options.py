@@ -16,7 +16,9 @@ from preheat.instances.files.reading import column_text
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 ProblemName = Annotated[str, typer.Argument(metavar="PROBLEM", help="See `preheat problems`.")]
-InstanceFile = Annotated[Path, typer.Argument(metavar="FILE", help="The instance, maybe packed.")]
+InstanceFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="The instance; it may be compressed.")
+]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The file to write.")]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all random choices.")]
 Params = Annotated[

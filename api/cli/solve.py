@@ -23,7 +23,7 @@ def solve(
     problem: options.ProblemName,
     file: options.InstanceFile,
     method: Annotated[
-        str, typer.Option(metavar="M", help="Mode, solver, heuristic, formulation: exact:highs.")
+        str, typer.Option(metavar="M", help="What to run, such as heuristic or exact:highs.")
     ] = "hybrid",
     time_limit: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds; for most problems 10, or inf.")
@@ -47,7 +47,7 @@ def solve(
         str | None, typer.Option(metavar="OUT|-", help="Write the result; - is standard output.")
     ] = None,
     solution: Annotated[
-        Path | None, typer.Option(metavar="OUT", help="Write the solution in the field's format.")
+        Path | None, typer.Option(metavar="OUT", help="Write the solution in its usual format.")
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Draw the solution as .svg, .png or .pdf.")

@@ -29,15 +29,24 @@ with late_imports():
     from preheat.models.cutclique.size import size
 
 _MOST_SHOWN = 30  # members in a summary
-_PROPOSITION = Parameter("proposition1", bool, False, "pass over vertices that add nothing")
-_ILS = (_PROPOSITION, Parameter("climbs", int, 100, "climbs of a start", 1, 10**9))
+_PROPOSITION = Parameter("proposition1", bool, False, "skip vertices that cannot increase the cut")
+_ILS = (
+    _PROPOSITION,
+    Parameter(
+        "climbs", int, 100, "how often a start grows its clique and then perturbs it", 1, 10**9
+    ),
+)
 _PLS = (
     _PROPOSITION,
     Parameter("alpha", float, None, "0 builds greedily, 1 at random; random by default", 0, 1),
     Parameter("cycles", int, 2, "rounds of the three phases in a start", 0, 10**6),
-    Parameter("random_climbs", int, 50, "climbs of the random phase", 0, 10**9),
-    Parameter("degree_climbs", int, 100, "climbs of the degree phase", 0, 10**9),
-    Parameter("penalty_climbs", int, 50, "climbs of the penalty phase", 0, 10**9),
+    Parameter("random_climbs", int, 50, "cliques to grow by choosing vertices at random", 0, 10**9),
+    Parameter(
+        "degree_climbs", int, 100, "cliques to grow by choosing vertices by degree", 0, 10**9
+    ),
+    Parameter(
+        "penalty_climbs", int, 50, "cliques to grow by choosing vertices by penalty", 0, 10**9
+    ),
 )
 _UNREDUCED = Formulation(
     "the same model, always of the whole graph",
@@ -77,7 +86,13 @@ PROBLEM = Problem(
     sense="max",
     formats=("DIMACS (text and binary)", "edge lists", "baskets (with --min-support)"),
     options=(
-        Parameter("min_support", int, None, "read baskets, and join items that so many share", 1),
+        Parameter(
+            "min_support",
+            int,
+            None,
+            "read baskets, and join two items if this many baskets hold both",
+            1,
+        ),
         optional(
             "layout",
             str,

@@ -20,7 +20,9 @@ with late_imports():
     from preheat.models.layered.sizes import textbook_size
     from preheat.models.layered.textbook import extract
 
-_ALPHA = Parameter("alpha", float, None, "sets the candidate list; random by default", 0, 1)
+_ALPHA = Parameter(
+    "alpha", float, None, "how wide the choice of the next vertex is; random by default", 0, 1
+)
 _GRASP = (
     _ALPHA,
     Parameter("swap", bool, True, "run the swap phase"),
@@ -28,13 +30,17 @@ _GRASP = (
 )
 _TABU = (
     _ALPHA,
-    Parameter("beta", float, None, "weight of the memory; random by default", 0, 1),
-    Parameter("tenure", int, 3, "sweeps for which a moved vertex rests", 0, 10**6),
-    Parameter("sweeps", int, 50, "sweeps of insertions a start; 0 only constructs", 0, 10**9),
+    Parameter(
+        "beta", float, None, "penalty on places that earlier starts used; random by default", 0, 1
+    ),
+    Parameter("tenure", int, 3, "sweeps before a moved vertex may move again", 0, 10**6),
+    Parameter(
+        "sweeps", int, 50, "sweeps of tabu search in each start; 0 only constructs", 0, 10**9
+    ),
 )
 _RELINKING = (
     Parameter("elite", int, 3, "size of the elite set", 2, 100),
-    Parameter("gamma", float, 0.2, "share of places in which elite drawings differ", 0, 1),
+    Parameter("gamma", float, 0.2, "share of places in which elite drawings must differ", 0, 1),
 )
 
 
@@ -65,16 +71,24 @@ PROBLEM = Problem(
             Anneal,
             scheduled=True,
         ),
-        "grasp1": _multistart("draws all anew by barycenters (C1), then descends", Grasp1, _GRASP),
-        "grasp2": _multistart("inserts by barycenters (C2), then descends", Grasp2, _GRASP),
-        "grasp3": _multistart("inserts by crossings (C3), then descends", Grasp3, _GRASP),
-        "tabu": _multistart("inserts with a memory (C4), then tabu search", Tabu, _TABU),
+        "grasp1": _multistart(
+            "GRASP that places all vertices anew by barycenters (C1)", Grasp1, _GRASP
+        ),
+        "grasp2": _multistart(
+            "GRASP that inserts new vertices by barycenters (C2)", Grasp2, _GRASP
+        ),
+        "grasp3": _multistart(
+            "GRASP that inserts new vertices by their crossings (C3)", Grasp3, _GRASP
+        ),
+        "tabu": _multistart(
+            "tabu search, after a construction that avoids earlier places (C4)", Tabu, _TABU
+        ),
         "grasp-pr": _multistart("grasp3 with path relinking", Grasp3, _GRASP + _RELINKING),
         "tabu-pr": _multistart("tabu with path relinking", Tabu, _TABU + _RELINKING),
     },
     formulations={
         "reduced": Formulation(
-            "without settled orders; crossings share variables",
+            "a smaller model, with variables only for the orders that are still open",
             reduced_size,
             reduced.build,
             reduced.load,
@@ -82,7 +96,7 @@ PROBLEM = Problem(
             direct=direct,
         ),
         "textbook": Formulation(
-            "the thesis's model: one binary a pair of vertices, and one a pair of edges",
+            "the thesis's model, with a binary for each pair of vertices and each pair of edges",
             textbook_size,
             textbook.build,
             textbook.load,

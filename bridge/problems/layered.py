@@ -46,15 +46,35 @@ _TABU = Heuristic(
     "the thesis's tabu search over swaps; an iteration is one sweep",
     Tabu,
     (
-        Parameter("alpha", float, 1.0, "swap vertices with this share of the worst edge", 0, 1),
-        Parameter("tenure", int, 3, "sweeps for which a swapped vertex rests", 0, 10**9),
-        Parameter("max_int", int, None, "fruitless sweeps before diversifying: 50, dense 10", 1),
-        Parameter("max_div", int, None, "sweeps of random swaps: 20, dense 3", 1, 1000),
+        Parameter(
+            "alpha",
+            float,
+            1.0,
+            "swap vertices whose worst edge has this share of the layer's maximum",
+            0,
+            1,
+        ),
+        Parameter("tenure", int, 3, "sweeps before a swapped vertex may move again", 0, 10**9),
+        Parameter(
+            "max_int",
+            int,
+            None,
+            "sweeps without a gain before diversifying; 50, or 10 on a dense graph",
+            1,
+        ),
+        Parameter(
+            "max_div",
+            int,
+            None,
+            "sweeps of random swaps that diversify; 20, or 3 on a dense graph",
+            1,
+            1000,
+        ),
         Parameter(
             "worsen",
             str,
             "sweep",
-            "make the least bad swap after each sweep or each layer that had no good one",
+            "sweep or layer: after one without a good swap, make the least bad swap",
             choices=("sweep", "layer"),
             recorded_by_default=False,
         ),
@@ -72,7 +92,7 @@ _HEURISTICS_OF_BOTH = {
     ),
     "tabu": _TABU,
     "mce": Heuristic(
-        "Stallmann's sifting of the worst edges' ends; an iteration is one vertex",
+        "Stallmann's method, which moves the ends of the worst edges; an iteration is one vertex",
         Mce,
     ),
     "oscillation": Heuristic(
@@ -80,7 +100,14 @@ _HEURISTICS_OF_BOTH = {
         Oscillation,
         (
             Parameter("alpha", float, 0.75, "1 places vertices greedily, 0 at random", 0, 1),
-            Parameter("critical", float, 0.5, "share of the maximum that is near-critical", 0, 1),
+            Parameter(
+                "critical",
+                float,
+                0.5,
+                "rebuild around the edges that have this share of the maximum",
+                0,
+                1,
+            ),
             Parameter("destroy", float, 0.1, "share of the other vertices removed", 0, 1),
         ),
     ),
@@ -103,7 +130,7 @@ MINSUM = Problem(
     heuristics=_HEURISTICS_OF_BOTH,
     formulations={
         "reduced": Formulation(
-            "without symmetries and settled orders; crossings share variables",
+            "a smaller model, with variables only for the orders that are still open",
             reduced_size,
             reduced.build,
             reduced.load,
@@ -115,7 +142,7 @@ MINSUM = Problem(
             ),
         ),
         "textbook": Formulation(
-            "the thesis's model: one binary a pair of vertices, and one a pair of edges",
+            "the thesis's model, with a binary for each pair of vertices and each pair of edges",
             textbook_size,
             textbook.build,
             textbook.load,
@@ -132,7 +159,13 @@ MINSUM = Problem(
             Parameter("vertices", int, 60, "vertices in all", 2),
             Parameter("edges", int, 80, "edges in all", 1, 10**7),
             Parameter("layers", int, 6, "layers", 2),
-            Parameter("skew", int, 0, "0: equal widths; 1: any; more: ever closer to equal", 0),
+            Parameter(
+                "skew",
+                int,
+                0,
+                "0 gives layers of equal width, 1 the most uneven, and more evens them out",
+                0,
+            ),
         ),
     ),
 )

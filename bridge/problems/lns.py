@@ -20,7 +20,11 @@ def with_lns(problem: Problem) -> Problem:
     lns = Heuristic(
         "large neighbourhood search on the model; an iteration is one neighbourhood",
         functools.partial(Lns, problem),
-        (Parameter("neighbourhoods", str, "all", "or some of " + "+".join(NEIGHBOURHOODS)),),
+        (
+            Parameter(
+                "neighbourhoods", str, "all", "the methods to use, from " + "+".join(NEIGHBOURHOODS)
+            ),
+        ),
         scheduled=True,
         on_model=True,
         numbered=True,

@@ -77,7 +77,7 @@ PROBLEM = Problem(
                     "sat",
                     bool,
                     True,
-                    "false leaves the local search alone",
+                    "false runs the local search without a SAT solver",
                     recorded_by_default=False,
                 ),
             ),
@@ -92,7 +92,7 @@ PROBLEM = Problem(
     },
     formulations={
         "covering": Formulation(
-            "one binary a variable, one row a constraint",
+            "a binary for each variable, and a row for each constraint",
             _size,
             build,
             load,
@@ -103,7 +103,7 @@ PROBLEM = Problem(
     attempts=_attempts,
     cheap_bound=cheap_bound,
     generator=Generator(
-        "a separation instance (WCNF) from records labelled by a planted DNF",
+        "the task of finding a rule that is planted in random records (WCNF)",
         generate,
         (
             Parameter("size", str, "A", "A, B, C or D: sets the four below", choices=tuple("ABCD")),

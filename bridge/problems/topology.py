@@ -34,7 +34,7 @@ _SOLID_VOID = (
     ),
 )
 _PROPORTIONAL = (
-    Parameter("exponent", float, 3.0, "material goes by this power of the stress", 0.1, 10),
+    Parameter("exponent", float, 3.0, "distribute material by this power of the stress", 0.1, 10),
     Parameter("start_density", float, 0.9, "density of the uniform first design", 0.01, 1),
     Parameter("step", float, 0.001, "fill added or taken away in an iteration", 1e-6, 0.5),
     Parameter("tolerance", float, 0.001, "stop when the risk factor is this near its limit", 0, 1),
@@ -45,7 +45,7 @@ _DEAL_BY = Parameter(
     "deal_by",
     str,
     "risk",
-    "what the power is taken of: the risk factors, or the principal stresses",
+    "distribute material by the risk factors (risk) or the principal stresses (stress)",
     choices=("risk", "stress"),
     recorded_by_default=False,
 )
@@ -109,7 +109,9 @@ PROBLEM = Problem(
         "a bundled case, to solve as it is or to edit",
         generate,
         (
-            Parameter("case", str, "beam", "which one", choices=("beam", "mbb", "bracket")),
+            Parameter(
+                "case", str, "beam", "beam, mbb or bracket", choices=("beam", "mbb", "bracket")
+            ),
             Parameter("class", str, None, "concrete class", choices=tuple(CLASSES)),
             Parameter("columns", int, None, "elements across; the rows follow", 1, 10**6),
             Parameter("load", float, None, "downward force on the part modelled, in N"),

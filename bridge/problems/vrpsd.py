@@ -131,11 +131,17 @@ PROBLEM = Problem(
         generate,
         (
             Parameter("customers", int, 100, "customers", 1, 10_000),
-            Parameter("route_size", float, 10, "mean demands that a vehicle holds", 0.01, 10**6),
+            Parameter(
+                "route_size", float, 10, "average customers that one vehicle can serve", 0.01, 10**6
+            ),
             Parameter("max_demand", int, 30, "mean demands run from 1 to this", 1, 10**6),
             Parameter("clusters", int, 0, "clusters of customers; 0 spreads them evenly", 0, 1000),
             Parameter(
-                "depot", str, "central", "its place", choices=("central", "corner", "random")
+                "depot",
+                str,
+                "central",
+                "central, corner or random",
+                choices=("central", "corner", "random"),
             ),
         ),
     ),

@@ -30,7 +30,7 @@ RACE_PARAMETERS = (
         "focus",
         str,
         "auto",
-        "what the threads should go to",
+        "favour better solutions or the proof: auto, solutions or proof",
         choices=("auto", "solutions", "proof"),
         recorded_by_default=False,
     ),
@@ -50,9 +50,20 @@ RACE_PARAMETERS = (
         recorded_by_default=False,
     ),
     Parameter("stop_target", float, None, "stop at this objective or better"),
-    Parameter("stop_no_improvement", int, None, "stop after so many fruitless iterations", 1),
     Parameter(
-        "stop_probability", float, None, "stop once improving is less likely than this", 0, 1
+        "stop_no_improvement",
+        int,
+        None,
+        "stop after so many iterations without a better solution",
+        1,
+    ),
+    Parameter(
+        "stop_probability",
+        float,
+        None,
+        "stop once a start is less likely than this to improve",
+        0,
+        1,
     ),
     Parameter("stop_sample", int, 50, "starts to which stop_probability fits its distribution", 2),
     Parameter(
