@@ -38,9 +38,8 @@ links: $(INSTALLED)
 pictures: $(INSTALLED)
 	$(BIN)/preheat compile mip
 	rm -rf build/pictures && mkdir -p build/pictures
-	sed -n '/^```python/,/^```$$/{/^```/!p;}' README.md docs/tutorial.md > build/pictures/examples.py
+	sed -n '/^```python/,/^```$$/{/^```/!p;}' docs/tutorial.md > build/pictures/examples.py
 	cd build/pictures && ../../$(BIN)/python examples.py
-	cp build/pictures/gap.svg docs/images/readme-gap.svg
 	cp build/pictures/progress.svg docs/images/tutorial-progress.svg
 	cp build/pictures/study/plots/best-and-bound.svg docs/images/tutorial-gaps.svg
 

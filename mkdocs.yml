@@ -1,9 +1,9 @@
-# `make docs` builds this site. Its navigation is the README's table of pages.
+# `make docs` builds this site. Its navigation is the README's section "Manual".
 site_name: preheat
 site_dir: build/site
 strict: true
 use_directory_urls: false
-watch: [README.md]
+watch: [README.md, CONTRIBUTING.md]
 
 exclude_docs: |
   /site/*.py
@@ -29,7 +29,7 @@ theme:
   palette:
     primary: blue grey
     accent: deep orange
-  features: [content.code.copy, navigation.footer, search.highlight, toc.follow]
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.follow]
 extra_css: [site/style.css]
 
 markdown_extensions:

@@ -9,12 +9,9 @@ from pathlib import Path
 import pytest
 from formulas import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
 # What `make pictures` copies from the examples' output into the pages.
-PICTURES = {
-    "README.md": ["gap.svg"],
-    "tutorial.md": ["progress.svg", "study/plots/best-and-bound.svg"],
-}
+PICTURES = {"tutorial.md": ["progress.svg", "study/plots/best-and-bound.svg"]}
 # The examples as written, but in a hurry. A solve keeps its own time limit, and ends at its first
 # solution, which meets any such target. Of two time limits the last counts.
 HURRY = """set -e
@@ -61,7 +58,7 @@ def test_the_python_examples_run(page, write, tmp_path):
     printed = output_of([sys.executable, script], tmp_path)
     for picture in PICTURES.get(page.name, ()):
         assert (tmp_path / picture).exists()
-    if page.name == "rules.md":  # which shows what its examples print
+    if page.name in ("rules.md", "troubleshooting.md"):  # which show what their examples print
         assert printed and printed in page.read_text()
 
 

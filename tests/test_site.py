@@ -11,10 +11,24 @@ README = """# Home
 
 [An example](examples/a.py) and [a heading](docs/b.md#sums).
 
+| tool | note |
+|---|---|
+| [Elsewhere](docs/a.md) | this table is no part of the navigation |
+
+## Manual
+
+### Users
+
 | page | about |
 |---|---|
 | [Second](docs/b.md) | it comes first |
 | [First](docs/a.md) | `second \\| last` |
+
+### Developers
+
+| page | about |
+|---|---|
+| [Helping](CONTRIBUTING.md) | a page outside docs |
 """
 CONFIG = """site_name: small
 strict: true
@@ -33,6 +47,7 @@ def build(tmp_path):
         (tmp_path / "examples").mkdir()
         (tmp_path / "examples/a.py").write_text("shown = True\n")
         (tmp_path / "README.md").write_text(README)
+        (tmp_path / "CONTRIBUTING.md").write_text("# Helping\n\nSee [sums](docs/b.md#sums).")
         (tmp_path / "mkdocs.yml").write_text(CONFIG)
         for name, text in pages.items():
             (tmp_path / f"docs/{name}.md").write_text(text)
@@ -48,13 +63,15 @@ def test_links_navigation_and_formulas_reach_the_site(build, tmp_path):
         b="# Sums\n\nIf $a < b$, then `$c$` is\n\n$$\\frac{a}{b}$$\n",
     )
     assert done.returncode == 0, done.stderr
-    home, a, b, example = (
+    home, a, b, helping, example = (
         (tmp_path / f"site/{name}.html").read_text()
-        for name in ("index", "a", "b", "source/examples/a.py")
+        for name in ("index", "a", "b", "contributing", "source/examples/a.py")
     )
     assert 'href="b.html#sums"' in home and 'href="source/examples/a.py.html"' in home
     assert 'href="source/examples/a.py.html"' in a and "x[i](j)" in a
-    assert a.index(">Second<") < a.index(">First<")
+    places = [a.index(f">{title}<") for title in ("Users", "Second", "First", "Developers")]
+    assert places == sorted(places) and "Elsewhere" not in a
+    assert 'href="contributing.html"' in home and 'href="b.html#sums"' in helping
     assert b.count("<math") == 2 and "<mfrac>" in b and "$c$" in b
     assert "shown" in example and "second | last" in home
 

@@ -1,7 +1,8 @@
 """MkDocs hooks that make a site of pages which are written to be read in the repository.
 
-The README becomes the home page, and its table of pages the navigation. A file outside docs/ that
-a page links to, such as an example, gets a page of its own under source/.
+The README becomes the home page, and its section "Manual" the navigation: each heading there is a
+group, and the table below it lists the group's pages. Any other file outside docs/ that a page
+links to, such as an example, is shown as it is under source/.
 """
 
 import logging
@@ -15,7 +16,11 @@ from mkdocs.structure.pages import Page
 
 ROOT = Path(__file__).parents[2]
 HOME = "index.md"
-_TABLE_ROW = re.compile(r"^\| \[([^]]+)\]\(docs/([^)#]+\.md)\) \|", re.MULTILINE)
+_TOP_PAGES = {
+    "README.md": HOME,
+    "CONTRIBUTING.md": "contributing.md",
+}  # and their names in the site
+_TABLE_ROW = re.compile(r"^\| \[([^]]+)\]\(([^)#]+\.md)\) \|", re.MULTILINE)
 # Code is matched too, so that text such as `x[i](j)` in it is not taken for a link.
 _CODE_OR_LINK = re.compile(r"(?s:```.*?```)|`[^`\n]*`|(?<=\]\()(?P<path>[^)#:\s]+)(?=[)#])")
 _log = logging.getLogger("mkdocs.hooks.pages")
@@ -23,15 +28,21 @@ _log = logging.getLogger("mkdocs.hooks.pages")
 
 def on_config(config: MkDocsConfig) -> None:
     """Take the navigation from the README. A page that it omits is a warning, which fails."""
-    listed = dict(_TABLE_ROW.findall((ROOT / "README.md").read_text("utf-8")))
-    config.nav = [{"Home": HOME}, *({title: page} for title, page in listed.items())]
-    for page in sorted({page.name for page in ROOT.glob("docs/*.md")} - set(listed.values())):
-        _log.warning("docs/%s is missing from the table of pages in README.md", page)
+    manual = (ROOT / "README.md").read_text("utf-8").partition("\n## Manual\n")[2]
+    config.nav, listed = [{"Home": HOME}], set()
+    for group in manual.split("\n### ")[1:]:
+        heading, _, table = group.partition("\n")
+        pages = {title: _in_site(path) for title, path in _TABLE_ROW.findall(table)}
+        config.nav.append({heading: [{title: page} for title, page in pages.items()]})
+        listed.update(pages.values())
+    for page in sorted({page.name for page in ROOT.glob("docs/*.md")} - listed):
+        _log.warning("docs/%s is missing from the tables of pages in README.md", page)
 
 
 def on_files(files: Files, config: MkDocsConfig) -> None:
-    """Add the home page, and a page for each linked file outside docs/."""
-    files.append(File.generated(config, HOME, abs_src_path=str(ROOT / "README.md")))
+    """Add the pages at the top of the repository, and one for each linked file outside docs/."""
+    for path, name in _TOP_PAGES.items():
+        files.append(File.generated(config, name, abs_src_path=str(ROOT / path)))
     linked = {
         _in_repository(match["path"], file)
         for file in files.documentation_pages()
@@ -61,12 +72,12 @@ def on_page_content(content: str, **_: object) -> str:
 
 
 def _in_repository(link: str, page: File) -> str:
-    return posixpath.normpath(link if page.src_uri == HOME else f"docs/{link}")
+    return posixpath.normpath(link if page.src_uri in _TOP_PAGES.values() else f"docs/{link}")
 
 
 def _in_site(path: str) -> str:
-    if path == "README.md":
-        return HOME
+    if path in _TOP_PAGES:
+        return _TOP_PAGES[path]
     return path.removeprefix("docs/") if path.startswith("docs/") else f"source/{path}.md"
 
 
