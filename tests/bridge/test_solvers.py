@@ -126,10 +126,10 @@ def test_without_time_no_bound_is_invented(solver):
 
 
 @pytest.mark.parametrize("solver", ["cpsat", "pdhg"])
-@pytest.mark.parametrize(("cost", "domain"), [(1 / 3, pyo.Integers), (1, pyo.Reals)])
-def test_integer_solvers_refuse_what_they_would_have_to_round(solver, cost, domain):
+@pytest.mark.parametrize("domain", [pyo.Integers, pyo.Reals])
+def test_integer_solvers_refuse_what_they_would_have_to_round(solver, domain):
     with pytest.raises(UnsupportedModel):
-        run(solver, integer_program([cost, 1, 1], [], domain))
+        run(solver, integer_program([1, 1, 1], [([1, 2**0.5, 3**0.5], 1)], domain))
 
 
 @pytest.mark.parametrize("domain", [pyo.Reals, pyo.Integers])
