@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from miplib import OURS, POOLED, gaps, pooled, reference_values
 from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
 
 Vector = NDArray[np.float64]
 CHART = Path(__file__).parents[1] / "docs/images/miplib.svg"
@@ -59,12 +60,12 @@ def mean_gaps(stored: list[tuple[dict[str, Any], float]], times: Vector) -> dict
 
 
 def label_heights(ends: dict[str, float]) -> dict[str, float]:
-    """Each label stands at the end of its line, or just above the label below it."""
-    heights, floor = {}, _LABEL_HEIGHT / 2
-    for solver in sorted(ends, key=ends.__getitem__):
-        heights[solver] = max(ends[solver], floor)
-        floor = heights[solver] + _LABEL_HEIGHT
-    return heights
+    """Labels that would overlap move apart, up as much as down, so that none is flattered."""
+    solvers = sorted(ends, key=ends.__getitem__)
+    room = _LABEL_HEIGHT * np.arange(len(solvers))
+    wanted = np.array([ends[solver] for solver in solvers]) - room
+    heights = np.maximum(isotonic_regression(wanted).x, _LABEL_HEIGHT / 2) + room
+    return dict(zip(solvers, heights, strict=True))
 
 
 def chart(times: Vector, curves: dict[str, Vector], title: str) -> Figure:

@@ -116,9 +116,9 @@ def run(peer: str, file: Path, seconds: float) -> Run:
         for line in child.stdout:
             for match in filter(None, (re.match(pattern, line) for pattern in patterns)):
                 found.append((float(match[1]), float(match[2])))
-            if match := re.match(r"^ended (\S+) (\S+) (\S+)", line):
-                bound = float(match[2]) if abs(float(match[2])) < 1e19 else None
-                proved_at = float(match[1]) if match[3] == "True" else None
+            if end := re.match(r"^ended (\S+) (\S+) (\S+)", line):
+                bound = float(end[2]) if abs(float(end[2])) < 1e19 else None
+                proved_at = float(end[1]) if end[3] == "True" else None
         deadline.cancel()
     trace = sorted(point for point in found if point[0] <= seconds + 0.5)
     return Run(trace=trace, bound=bound, proved_at=proved_at)

@@ -82,7 +82,7 @@ def _describe(details: Mapping[str, Any]) -> Iterator[str]:
 
 PROBLEM = Problem(
     name="cutclique",
-    summary="find the clique that the most edges leave, as in market basket analysis",
+    summary="find the clique with the most edges to the rest, as in market basket analysis",
     sense="max",
     formats=("DIMACS (text and binary)", "edge lists", "baskets (with --min-support)"),
     options=(
@@ -97,7 +97,7 @@ PROBLEM = Problem(
             "layout",
             str,
             None,
-            "a basket a row, an item a row, or a column for each item",
+            "wide (a row for each basket), long (a row for each item bought) or one-hot",
             choices=("wide", "long", "one-hot"),
         ),
         optional("basket_column", str, None, "the column that names the basket; join several by +"),
@@ -129,7 +129,7 @@ PROBLEM = Problem(
     formulations={
         "packing": dataclasses.replace(
             _UNREDUCED,
-            summary="one binary a vertex; hybrid first removes those that cannot beat its clique",
+            summary="a binary for each vertex that may be in a better clique than the best known",
             reduction=Reduction,
         ),
         "unreduced": _UNREDUCED,

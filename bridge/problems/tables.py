@@ -22,6 +22,10 @@ DECIMAL = optional(
 SHEET = optional("sheet", str, None, "a workbook's sheet; the likeliest by default")
 HEADER = optional("header", int, None, "the row that has a table's titles, or 0 for none", 0)
 COLUMN = ColumnsParameter(
-    "column", str, None, "a role's column, as demand=Crates or from=2", recorded_by_default=False
+    "column",
+    str,
+    None,
+    "say which column plays a role, as in demand=Crates or from=2",
+    recorded_by_default=False,
 )
 TABLE_OPTIONS = (COLUMN, HEADER, SHEET)

@@ -93,13 +93,17 @@ PROBLEM = Problem(
             SolidVoid,
             _SOLID_VOID,
         ),
-        "simp": _method("compliance, by optimality criteria; grey", Simp, _CRITERIA),
+        "simp": _method(
+            "the stiffest grey design, by the optimality criteria method", Simp, _CRITERIA
+        ),
         "ps-topt": _method(
-            "the thesis's method: material by risk factor; grey",
+            "the thesis's method, a grey design with material where the risk is high",
             PsTopt,
             (*_PROPORTIONAL, _DEAL_BY),
         ),
-        "pto": _method("material by von Mises stress; grey", Pto, _PROPORTIONAL),
+        "pto": _method(
+            "a grey design with material where the von Mises stress is high", Pto, _PROPORTIONAL
+        ),
     },
     no_model="stresses depend nonlinearly on the design, so no linear model describes them",
     time_limit=None,

@@ -27,7 +27,14 @@ with late_imports():
     from preheat.models.vrpsd import build, extract, load
 
 _SCENARIOS = Parameter("scenarios", int, 500, "days of the short simulation", 1, 100_000)
-_STOCK = Parameter("safety_stock", float, None, "share kept in reserve; random up to 0.1", 0, 1)
+_STOCK = Parameter(
+    "safety_stock",
+    float,
+    None,
+    "share of the capacity kept in reserve; by default random, up to 0.1",
+    0,
+    1,
+)
 _BETA = Parameter("beta", float, 0.5, "chance of taking the best saving left", 0.01, 1)
 _ALPHA = Parameter("alpha", float, 0.3, "0 builds greedily, 1 at random", 0, 1)
 
@@ -81,7 +88,7 @@ PROBLEM = Problem(
             "max_load",
             float,
             None,
-            "a route's most mean load, in capacities; 1 forbids planned refills",
+            "limit a route's mean load to this many vehicle loads; 1 forbids planned refills",
             0,
         ),
         optional("vehicles", int, None, "the most routes that a plan may have", 1),

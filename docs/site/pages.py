@@ -29,7 +29,8 @@ _log = logging.getLogger("mkdocs.hooks.pages")
 def on_config(config: MkDocsConfig) -> None:
     """Take the navigation from the README. A page that it omits is a warning, which fails."""
     manual = (ROOT / "README.md").read_text("utf-8").partition("\n## Manual\n")[2]
-    config.nav, listed = [{"Home": HOME}], set()
+    config.nav = [{"Home": HOME}]
+    listed: set[str] = set()
     for group in manual.split("\n### ")[1:]:
         heading, _, table = group.partition("\n")
         pages = {title: _in_site(path) for title, path in _TABLE_ROW.findall(table)}
