@@ -66,7 +66,7 @@ def solve(
     """Find the best checked solution within a time limit, with a bound and the gap.
 
     Args:
-        instance: An instance of any problem, or a linear model of Pyomo, PuLP or linopy, into which
+        instance: An instance of any problem, or a model of Pyomo, PuLP or linopy, into which
             the solution is then loaded. The values in a Pyomo or PuLP model start the run.
         method: A mode, a solver, a heuristic and a formulation, each optional, joined by colons.
         time_limit: Seconds; for most problems the default is 10. `math.inf` lifts the limit.
@@ -106,7 +106,7 @@ def solve(
 def explain(
     model: Instance | Any, time_limit: float | None = None, *, stop: threading.Event | None = None
 ) -> Explanation:
-    """Find a small set of rows and bounds that makes a linear model infeasible.
+    """Find a small set of rows and bounds that makes a `mip` instance infeasible.
 
     The set is infeasible by itself, with all other rows and bounds removed and the integer
     variables still integer. Given enough time, it is feasible without any one of its members.
@@ -121,7 +121,7 @@ def explain(
         Its `status` says if the model is feasible instead, or if the time was too short to tell.
 
     Raises:
-        InputError: If the model is not linear, or the time limit is not a number of seconds.
+        InputError: If the model is of a higher degree than two, or the time limit is no number.
     """
     try:
         seconds = DEFAULT_TIME_LIMIT if time_limit is None else float(time_limit)
@@ -145,7 +145,7 @@ def check(instance: Instance | Any, solution: GivenSolution) -> float:
     """Verify a solution with the problem's plain checker.
 
     Args:
-        instance: An instance, or a linear model of Pyomo, PuLP or linopy.
+        instance: An instance, or a model of Pyomo, PuLP or linopy.
         solution: A `Result`, a solution, or the path of a file with either.
 
     Returns:
@@ -164,7 +164,7 @@ def write_solution(
     """Check a solution and write it in the field's usual format, or else as a JSON object.
 
     Args:
-        instance: An instance, or a linear model of Pyomo, PuLP or linopy.
+        instance: An instance, or a model of Pyomo, PuLP or linopy.
         solution: A `Result`, a solution, or the path of a file with either.
         path: The file to write. For some problems its ending chooses among formats.
 

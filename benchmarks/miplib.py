@@ -45,7 +45,9 @@ def gaps(trace: peers.Trace, best: float, seconds: float) -> tuple[float, float]
     return gap, 1 - saved
 
 
-def run_ours(file: Path, best: float, seconds: float) -> tuple[peers.Run, int]:
+def run_ours(
+    file: Path, best: float, seconds: float, params: dict[str, float] | None = None
+) -> tuple[peers.Run, int]:
     """The run, and the peak resident bytes of this process and its workers."""
     instance, done, peak = preheat.read("mip", file), threading.Event(), [0]
 
@@ -57,7 +59,7 @@ def run_ours(file: Path, best: float, seconds: float) -> tuple[peers.Run, int]:
                 continue
 
     threading.Thread(target=watch, args=(psutil.Process(),), daemon=True).start()
-    result = preheat.solve(instance, time_limit=seconds, threads=peers.THREADS)
+    result = preheat.solve(instance, time_limit=seconds, threads=peers.THREADS, params=params)
     done.set()
     slack = 1e-6 * max(1.0, abs(best))
     if result.status == "infeasible" or (result.bound is not None and result.bound > best + slack):

@@ -21,6 +21,7 @@ from preheat.instances.errors import InputError
 from preheat.instances.matrix import Vector
 
 with late_imports():  # loading Numba takes longer than trying the first points
+    from preheat.bridge.quadratic_lns import search_quadratic
     from preheat.heuristics.mip.lns import search
 
 _WITHOUT_KERNELS_SECONDS = 0.2  # about half of the time that loading them takes
@@ -71,10 +72,14 @@ class Lns:
         self._take_waiting()
         self._incumbent.try_corners()
         yield 0
-        if self._direct and budget.iterations is None and "numba" not in sys.modules:
-            yield from _before_kernels(self._incumbent, seed, index)
         record = self.details["neighbourhoods"]
-        for done in search(self._incumbent, seed, index, self._names, record, self._team):
+        if matrix.is_quadratic:
+            slices = search_quadratic(self._incumbent, self._solver, seed, self._names, record)
+        else:
+            if self._direct and budget.iterations is None and "numba" not in sys.modules:
+                yield from _before_kernels(self._incumbent, seed, index)
+            slices = search(self._incumbent, seed, index, self._names, record, self._team)
+        for done in slices:
             paused_at = budget.elapsed()
             yield done
             self._incumbent.paused_seconds += budget.elapsed() - paused_at

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,7 @@ _EXACT = 2.0**53  # whole floats below this are added and multiplied without rou
 class Matrix:
     """Optimise offset + cost x, with row_lower <= A x <= row_upper and lower <= x <= upper."""
 
+    is_quadratic: ClassVar[bool] = False  # see `instances.mip.quadratic`
     maximise: bool
     cost: list[Any]  # Python numbers, so that integers beyond 2^53 stay exact
     offset: float

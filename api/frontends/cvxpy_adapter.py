@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 from cvxpy import settings
+from cvxpy.constraints import SOC
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import utilities
@@ -15,7 +17,14 @@ from preheat.bridge.modelling.hosts.model import HostModel
 from preheat.bridge.result import Result
 from preheat.frontends.run import USUAL_DEFAULTS, run
 from preheat.instances.matrix import Vector
-from preheat.instances.mip.arrays import Columns, add_rows, builder_with, finish_checked, numbered
+from preheat.instances.mip.arrays import (
+    Columns,
+    add_hessian,
+    add_rows,
+    builder_with,
+    finish_checked,
+    numbered,
+)
 from preheat.instances.mip.instance import Mip
 
 _STATUSES = {
@@ -29,7 +38,7 @@ _CVXPY_S_OWN = ("use_quad_obj",)  # it leaves these among the solver's options
 
 class CvxpySolver(ConicSolver):  # type: ignore[misc]
     MIP_CAPABLE = BOUNDED_VARIABLES = True
-    MI_SUPPORTED_CONSTRAINTS = ConicSolver.SUPPORTED_CONSTRAINTS
+    SUPPORTED_CONSTRAINTS = MI_SUPPORTED_CONSTRAINTS = (*ConicSolver.SUPPORTED_CONSTRAINTS, SOC)
 
     def __init__(self, options: Mapping[str, Any]) -> None:
         super().__init__()
@@ -37,6 +46,9 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
 
     def name(self) -> str:
         return "PREHEAT"
+
+    def supports_quad_obj(self) -> bool:
+        return True
 
     def import_solver(self) -> None:
         """There is nothing further to import."""
@@ -55,7 +67,8 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
         cache = {} if solver_cache is None else solver_cache
         instance = _instance(data)
         is_warm = warm_start and instance.matrix.integer.any()  # a point hardly helps with an LP
-        model = HostModel(instance, _start(data, cache.get(self.name())) if is_warm else None)
+        start = _start(data, cache.get(self.name()), len(instance.columns)) if is_warm else None
+        model = HostModel(instance, start)
         layers = [*_layers(self._options), *_layers(solver_opts)]
         result = run(model, USUAL_DEFAULTS | {"verbose": verbose}, *layers)[1]
         cache[self.name()] = model.values(result)
@@ -74,14 +87,19 @@ class CvxpySolver(ConicSolver):  # type: ignore[misc]
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
             prices = utilities.get_dual_values(-duals, utilities.extract_dual_value, constraints)
         objective = result.objective + inverse_data[settings.OFFSET]
-        primal = {inverse_data[self.VAR_ID]: values}
+        primal = {
+            inverse_data[self.VAR_ID]: values[: len(values) - sum(inverse_data[self.DIMS].soc)]
+        }
         return Solution(
             _STATUSES.get(ending, settings.USER_LIMIT), objective, primal, prices, stats
         )
 
 
 def _instance(data: dict[str, Any]) -> Mip:
-    """CVXPY's form is A x = b for the first rows, and A x <= b for the others."""
+    """CVXPY's form is A x = b for the first rows, A x <= b for the next, and then b - A x in cones.
+
+    Each row of a cone gets a variable that equals it, and the cone is a quadratic row on those.
+    """
     cost, sides, x = data[settings.C], data[settings.B], data[settings.PARAM_PROB].x
     lower, upper = (
         np.full(len(cost), none) if data[key] is None else np.array(data[key], np.float64)
@@ -91,14 +109,27 @@ def _instance(data: dict[str, Any]) -> Mip:
     integer[binaries] = integer[[index[0] for index in x.integer_idx]] = True
     lower[binaries], upper[binaries] = lower[binaries].clip(min=0), upper[binaries].clip(max=1)
     builder = builder_with(Columns(numbered("x", len(cost)), cost, lower, upper, integer))
-    least = np.where(np.arange(len(sides)) < data[ConicSolver.DIMS].zero, sides, -np.inf)
-    add_rows(builder, numbered("r", len(sides)), data[settings.A], least, sides)
+    dims, places, entries = data[ConicSolver.DIMS], np.arange(len(sides)), data[settings.A]
+    least = np.where((places < dims.zero) | (places >= dims.zero + dims.nonneg), sides, -np.inf)
+    if in_cones := sum(dims.soc):
+        members = scipy.sparse.eye_array(len(sides), in_cones, k=in_cones - len(sides))
+        entries = scipy.sparse.hstack([entries, members])
+    add_rows(builder, numbered("r", len(sides)), entries, least, sides)
+    for cone, size in enumerate(dims.soc):
+        row = builder.add_row(f"cone{cone}", -np.inf, 0)
+        for place in range(size):
+            member = builder.column(f"cone{cone}_{place}")
+            builder.lower[member] = -np.inf if place else 0
+            builder.add_term(row, member, member, 1 if place else -1)
+    if data.get(settings.P) is not None:
+        add_hessian(builder, data[settings.P])
     return finish_checked(builder, "model")
 
 
-def _start(data: dict[str, Any], last: Vector | None) -> Vector:
+def _start(data: dict[str, Any], last: Vector | None, size: int) -> Vector:
     """The variables' values. Those that CVXPY has added get theirs from the last solution."""
     values: Vector = utilities.stack_vals(data[settings.PARAM_PROB].variables, np.nan)
+    values = np.append(values, np.full(size - len(values), np.nan))
     if last is None or len(last) != len(values):
         return values
     return np.where(np.isnan(values), last, values)

@@ -52,7 +52,7 @@ class ContribSolver(SolverBase):  # type: ignore[misc]
         return version()
 
     def solve(self, model: Any, **keywords: Any) -> Any:
-        """Solve a linear model, and return Pyomo's `Results`.
+        """Solve a linear or quadratic model, and return Pyomo's `Results`.
 
         Args:
             model: A concrete model or a block.

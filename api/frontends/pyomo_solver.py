@@ -45,7 +45,8 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
 
     def __init__(self, options: Options = None, **_: object) -> None:
         super().__init__(type=self.NAME, options=as_options(options))
-        self._capabilities.update(dict.fromkeys(("linear", "integer", "sos1", "sos2"), True))
+        taken = "linear", "integer", "sos1", "sos2", "quadratic_objective", "quadratic_constraint"
+        self._capabilities.update(dict.fromkeys(taken, True))
         self.result: Result | None = None
 
     def warm_start_capable(self) -> bool:
@@ -69,7 +70,7 @@ class PyomoSolver(OptSolver):  # type: ignore[misc]
         options_string: str | None = None,
         **keywords: Any,
     ) -> Any:
-        """Solve a linear model, and return Pyomo's `SolverResults`.
+        """Solve a linear or quadratic model, and return Pyomo's `SolverResults`.
 
         Args:
             model: A concrete model or a block, of `pyomo.environ` or `pyomo.kernel`.

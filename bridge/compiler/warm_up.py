@@ -32,6 +32,18 @@ _SITES = {"sites": 8, "customers": 20}
 _RARER_NEIGHBOURHOODS = "graph", "anneal", "gradient"
 # `weighting` searches a set cover with other kernels than a formula.
 _COVER = "".join(f"h {i} {i % 9 + 1} {(i + 3) % 9 + 1} 0\n2 -{i} 0\n" for i in range(1, 10))
+_PORTFOLIO = """min
+ [ 2 a ^ 2 + a * b + 3 b ^ 2 + 4 c ^ 2 ] / 2
+st
+ a + b + c = 1
+ a - x <= 0
+ b - y <= 0
+ c - z <= 0
+ x + y + z = 2
+binary
+ x y z
+end
+"""
 _LAYERS = {"vertices": 24, "edges": 48, "layers": 3}
 _LAYERED = [_Sample(_LAYERS), _Sample(_LAYERS, {}, ("tabu",), {"max_int": 1}, 30)]
 _CANTILEVER = """
@@ -45,6 +57,7 @@ _SAMPLES = {
     "mip": [
         _Sample(_SITES, iterations=20),
         *(_Sample(_SITES, params={"neighbourhoods": n}) for n in _RARER_NEIGHBOURHOODS),
+        _Sample(_PORTFOLIO, iterations=12),
     ],
     "mincostsat": [
         _Sample({"records": 12, "features": 8, "terms": 2, "literals": 2}),

@@ -8,6 +8,7 @@ import numpy as np
 from preheat.bridge.modelling.pyomo_reader import PyomoReader
 from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix, Vector
+from preheat.instances.mip.quadratic import QuadraticMatrix
 from preheat.instances.mip.rows import take_rows
 
 
@@ -37,7 +38,8 @@ def compile_model(model: Any) -> Compiled:
     whole = reader.builder.finish(model.name, "")
     if whole.conditions:
         raise InputError("a formulation may have no SOS set, indicator or semi-continuous variable")
-    matrix = whole.matrix
+    if isinstance(matrix := whole.matrix, QuadraticMatrix):
+        raise InputError("a formulation must be linear; solve a quadratic model as a mip")
     says_nothing = (np.diff(matrix.starts) == 0) & (matrix.row_lower <= 0) & (matrix.row_upper >= 0)
     rows, columns = np.flatnonzero(~says_nothing), _used_columns(reader)
     matrix, place = take_rows(matrix, rows), np.zeros(len(reader.variables), np.int32)

@@ -27,7 +27,8 @@ def complete(instance: Mip, proposal: Any, seconds: float, stopped: Callable[[],
     keys of `proposal` are names or Pyomo variables.
     """
     x, matrix = _given(instance, proposal), instance.matrix
-    x = np.where(np.isnan(x) & (matrix.lower == matrix.upper), matrix.lower, x)
+    named = slice(len(x))  # a quadratic model has more columns, for its products
+    x = np.where(np.isnan(x) & (matrix.lower == matrix.upper)[named], matrix.lower[named], x)
     given, cause = ~np.isnan(x), "no completion was found in time"
     if given.all():
         try:
@@ -35,7 +36,7 @@ def complete(instance: Mip, proposal: Any, seconds: float, stopped: Callable[[],
             return solution
         except InvalidSolution as error:
             cause = error.cause
-    integers = given & matrix.integer
+    integers = given & matrix.integer[named]
     choices = [given] + [integers] * (not np.array_equal(integers, given))
     choices = [kept for kept in choices if kept.any() and not kept.all()]
     if not choices:

@@ -1,4 +1,4 @@
-"""Duals, reduced costs and slacks of a linear model's solution, verified against it."""
+"""Duals, reduced costs and slacks of a model's solution, verified against it."""
 
 import itertools
 from typing import Any
@@ -8,6 +8,7 @@ import numpy as np
 from preheat.bridge.solvers import fixed_lp
 from preheat.bridge.solvers.certificate import reduced_costs
 from preheat.instances.matrix import TOLERANCE, Matrix, Vector
+from preheat.instances.mip.quadratic import QuadraticMatrix, split
 
 _NEAR = 1e-8  # a limit counts as met within this share of the sizes involved, plus the tolerance
 _FAINT_COST = 1e-7  # solvers take a reduced cost below this for zero
@@ -28,6 +29,10 @@ def verified(matrix: Matrix, values: Vector, duals: Vector) -> Vector | None:
     dual 0. Then each variable must be at the bound that its reduced cost selects, or have none.
     Each is judged by its own terms, so neither a row's scale nor a large cost can hide a fault.
     """
+    if isinstance(matrix, QuadraticMatrix):
+        from preheat.bridge.solvers import fixed_quadratic
+
+        return fixed_quadratic.verified(matrix, values, duals)
     lp = matrix.with_integers_fixed(matrix.rounded(values))
     sizes = lp.row_sums(np.abs(lp.coefficients * values[lp.indices]))
     slacks = np.abs(np.where(duals > 0, lp.row_lower, lp.row_upper) - lp.activities(values))
@@ -47,6 +52,11 @@ def named_duals(
     A dual is the objective's change for each unit more of the row's side. A slack is the side
     minus the row's sum; a range has the side that is farther away, as with CPLEX in Pyomo.
     """
+    if isinstance(matrix, QuadraticMatrix):
+        from preheat.instances.mip.quadratic_parts import tangent
+
+        values = values[matrix.variables]
+        matrix = tangent(*split(matrix), values)
     duals = -duals if matrix.maximise else duals
     reduced, sums = reduced_costs(matrix, duals)[0], matrix.activities(values)
     below, above = (

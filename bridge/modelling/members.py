@@ -12,6 +12,7 @@ from preheat.bridge.result import Status
 from preheat.instances.matrix import Matrix
 from preheat.instances.mip.conditions import Indices, no_conditions
 from preheat.instances.mip.instance import Mip
+from preheat.instances.mip.quadratic import column_name, on_columns, with_factors
 from preheat.instances.mip.rows import take_rows
 
 _MOST_IN_WORDS = 100  # of a set that is not yet reduced, and may be most of a large model
@@ -28,7 +29,7 @@ class Members:
     def __init__(self, instance: Mip) -> None:
         self._instance, matrix = instance, instance.matrix
         self._conditions = conditions = instance.conditions or no_conditions(matrix)
-        ordinary = np.ones(len(instance.columns), np.bool_)
+        ordinary = np.ones(len(matrix.lower), np.bool_)
         ordinary[conditions.semi.columns] = False
         self.lowers = np.flatnonzero(ordinary & (matrix.lower > -math.inf))
         self.uppers = np.flatnonzero(ordinary & (matrix.upper < math.inf))
@@ -61,7 +62,7 @@ class Members:
             lowers[empty[lowers]],
             uppers[empty[uppers]],
         )
-        return np.unique(np.concatenate(parts))
+        return with_factors(matrix, np.concatenate(parts))
 
     def without_idle_bounds(self, members: Indices) -> Indices:
         """Drop the bounds of variables that no other member uses, unless they leave no value."""
@@ -74,7 +75,7 @@ class Members:
         rows, indicators, sets, gaps, lowers, uppers = self._by_kind(members)
         instance, matrix, conditions = self._instance, self._instance.matrix, self._conditions
         columns, switches = self._columns(members), conditions.indicators.switches[indicators]
-        place = np.zeros(len(instance.columns), np.int64)
+        place = np.zeros(len(matrix.lower), np.int64)
         place[columns] = np.arange(len(columns))
         lower, upper = np.full(len(place), -math.inf), np.full(len(place), math.inf)
         lower[switches], upper[switches] = 0, 1
@@ -82,16 +83,9 @@ class Members:
             kept = np.concatenate([kept, conditions.semi.columns[gaps]])
             own[kept] = given[kept]
 
-        part = take_rows(matrix, rows)
-        part = replace(
-            part,
-            cost=[0] * len(columns),
-            offset=0,
-            indices=place[part.indices].astype(np.int32),
-            lower=lower[columns],
-            upper=upper[columns],
-            integer=matrix.integer[columns],
-        )
+        part = on_columns(replace(take_rows(matrix, rows), lower=lower, upper=upper), columns)
+        part = replace(part, cost=[0] * len(columns), offset=0)
+        columns = columns[columns < len(instance.columns)]  # products have no names
         names = [instance.columns[j] for j in columns], [instance.rows[i] for i in rows]
         own_conditions = conditions.chosen(sets, indicators, gaps).renumbered(place)
         return Mip(instance.name, "", part, *names, own_conditions or None)
@@ -99,6 +93,7 @@ class Members:
     def explanation(self, members: Indices, irreducible: bool) -> Explanation:
         rows, indicators, sets, gaps, lowers, uppers = self._by_kind(members)
         instance, conditions, columns = self._instance, self._conditions, self._columns(members)
+        columns = columns[columns < len(instance.columns)]
         names = [instance.rows[i] for i in rows.tolist()]
         names += [conditions.indicators.names[i] for i in indicators]
         names += [conditions.sets[k].name for k in sets]
@@ -144,7 +139,8 @@ class Members:
         words = []
         for j, rate in zip(matrix.indices[entries], matrix.coefficients[entries], strict=True):
             factor = "" if abs(rate) == 1 else f"{abs(rate):.15g} "
-            words.append(f"{'-' if rate < 0 else '+'} {factor}{self._instance.columns[j]}")
+            name = column_name(matrix, self._instance.columns, j)
+            words.append(f"{'-' if rate < 0 else '+'} {factor}{name}")
         total = " ".join(words).removeprefix("+ ") or "0"
         return _between(matrix.row_lower[row], total, matrix.row_upper[row])
 

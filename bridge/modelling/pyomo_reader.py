@@ -16,6 +16,7 @@ from pyomo.repn import generate_standard_repn
 from preheat.bridge.modelling.pyomo_parts import beside_zero, lone_disjuncts
 from preheat.instances.errors import InputError
 from preheat.instances.mip.instance import MipBuilder
+from preheat.instances.mip.quadratic import OBJECTIVE
 
 _NUMBERS = frozenset((int, float))
 _Terms = tuple[list[int], list[float], float]  # columns, their coefficients, and a constant
@@ -52,7 +53,7 @@ class PyomoReader:
         self._simplified: list[Any] = []  # expressions from which a variable may have dropped out
 
     def read(self, model: Any, give_up: Callable[[], bool] = lambda: False) -> bool:
-        """Returns False if `give_up()` ended the reading. Raises InputError if it is not linear."""
+        """Returns False if `give_up()` ended the reading. Raises InputError for other models."""
         with PauseGC(), _quiet_evaluation():
             if any(give_up() for _ in self._steps(model)):
                 return False
@@ -108,7 +109,7 @@ class PyomoReader:
             names = " and ".join(objective.name for objective in self.objectives[:2])
             raise InputError(f"the objectives {names} are both active; deactivate all but one")
         for objective in self.objectives:
-            columns, costs, self.builder.offset = self._terms(objective, objective.expr)
+            columns, costs, self.builder.offset = self._terms(objective, objective.expr, OBJECTIVE)
             self.builder.maximise = objective.sense == pyo.maximize
             self._used_beside_rows += columns
             for column, cost in zip(columns, costs, strict=True):
@@ -129,16 +130,17 @@ class PyomoReader:
             lower, body, upper = constraint.to_bounded_expression()
         except ValueError:
             raise InputError(f"the range {constraint.name} has a variable for a limit") from None
-        columns, coefficients, constant = self._terms(constraint, body)
+        columns, coefficients, constant = self._terms(constraint, body, len(self.builder.rows))
         self._sizes.append(len(columns))
         self._entry_columns += columns
         self._coefficients += coefficients
         lower, upper = _limit(lower, -math.inf, constraint), _limit(upper, math.inf, constraint)
         return self.builder.add_row(name, lower - constant, upper - constant)
 
-    def _terms(self, owner: Any, body: Any) -> _Terms:
+    def _terms(self, owner: Any, body: Any, row: int) -> _Terms:
+        """The linear terms. Any quadratic ones go straight into the builder's `row`."""
         terms = self._plain_terms(body) if type(body) is LinearExpression else None
-        terms = terms or self._simplified_terms(owner, body)
+        terms = terms or self._simplified_terms(owner, body, row)
         if not math.isfinite(sum(terms[1], terms[2])):
             raise self._blame(body, f"{owner.name} has a coefficient that is NaN or infinite")
         return terms
@@ -155,16 +157,29 @@ class PyomoReader:
             coefficients.append(coefficient)
         return (columns, coefficients, 0) if len(set(columns)) == len(columns) else None
 
-    def _simplified_terms(self, owner: Any, body: Any) -> _Terms:
+    def _simplified_terms(self, owner: Any, body: Any, row: int) -> _Terms:
         try:
             linear = generate_standard_repn(body, quadratic=False)
+            if not linear.is_linear():
+                linear = self._without_products(owner, body, row)
+        except InputError:
+            raise
         except (ValueError, TypeError, ArithmeticError) as error:
             raise self._blame(body, f"{owner.name} cannot be evaluated: {error}") from None
-        if not linear.is_linear():
-            raise InputError(f"{owner.name} has a nonlinear term, which preheat cannot take")
         self._simplified.append(body)
         columns = list(map(self._column, linear.linear_vars))
         return columns, list(linear.linear_coefs), linear.constant
+
+    def _without_products(self, owner: Any, body: Any, row: int) -> Any:
+        from preheat.bridge.modelling.pyomo_products import expanded
+
+        if (expansion := expanded(body, self._column, row)) is None:
+            cause = "has a nonlinear term that is not quadratic, which preheat cannot take"
+            raise InputError(f"{owner.name} {cause}")
+        linear, terms = expansion
+        self.builder.add_terms(terms)
+        self._used_beside_rows += np.union1d(terms.first, terms.second).tolist()
+        return linear
 
     def _blame(self, body: Any, cause: str) -> InputError:
         """An expression without a value often has a variable that is fixed without one."""

@@ -1,4 +1,4 @@
-"""Solving the continuous values of a linear model's solution again, with its integers fixed."""
+"""Solving the continuous values of a model's solution again, with its integers fixed."""
 
 from collections.abc import Callable
 
@@ -22,7 +22,7 @@ def repair(
     """Return None for a pure LP, since repairing that is the solvers' whole task."""
     model = restated(instance)
     matrix, values = model.matrix.minimised(), model.values(solution)
-    if not matrix.integer.any():
+    if not (matrix.integer.any() or matrix.is_quadratic):
         return None
     if not matrix.is_feasible(values := matrix.clipped(values), NOISE):
         values = call_for(repaired, matrix, values, seconds, give_up=stopped)

@@ -41,7 +41,9 @@ class _ReadySize(ModelSize):
 
 
 def _size(instance: "Mip") -> ModelSize:
-    return _ReadySize(len(instance.columns), len(instance.rows), len(instance.matrix.indices))
+    products = len(instance.matrix.cost) - len(instance.columns)
+    nonzeros = len(instance.matrix.indices) + products
+    return _ReadySize(len(instance.columns), len(instance.rows), nonzeros)
 
 
 def _describe(details: Mapping[str, Any]) -> Iterator[str]:
@@ -60,9 +62,9 @@ def _load(model: Any, instance: "Mip", solution: Solution) -> None:
 
 PROBLEM = Problem(
     name="mip",
-    summary="any linear or mixed-integer linear model",
+    summary="any linear or quadratic model, with or without integers",
     sense="min",
-    formats=("MPS (fixed and free)", "LP", "AMPL's .nl (text and binary)"),
+    formats=("MPS (fixed and free) and QPS", "LP", "AMPL's .nl (text and binary)", "OPB"),
     open=open_content,
     read=read,
     read_solution=read_solution,

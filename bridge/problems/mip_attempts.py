@@ -13,6 +13,7 @@ from preheat.bridge.transforms.structure.outlook import outlook
 from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix
 from preheat.instances.mip.instance import Mip
+from preheat.instances.mip.quadratic import QuadraticMatrix
 
 SMALL = 5_000  # nonzeros, and columns, of a model that HiGHS first tries in the caller's process
 _OPENING_SECONDS = 0.03
@@ -30,6 +31,14 @@ _SECONDS_A_NONZERO = {"cpsat": 1.5e-5, "scip": 2e-5}  # until the search is unde
 
 def attempts(instance: Mip, solver: str | None) -> list[Attempt]:
     matrix = restated(instance).matrix.minimised()
+    if isinstance(matrix, QuadraticMatrix):
+        from preheat.bridge.problems.quadratic_attempts import attempts as of_quadratic
+
+        return of_quadratic(instance, matrix, solver, lambda own: _of_linear(instance, own, solver))
+    return _of_linear(instance, matrix, solver)
+
+
+def _of_linear(instance: Mip, matrix: Matrix, solver: str | None) -> list[Attempt]:
     if solver not in (None, "highs"):
         _require_support(instance, matrix, solver)
         if solver == "cpsat":

@@ -51,7 +51,8 @@ def add_duals(run: Run) -> None:
     names = run.instance.columns, run.instance.rows
     run.details["duals"] = duals.named_duals(translation.matrix, values, prices, *names)
     if matrix.integer.any():
-        run.board.note("the duals are those of the LP with the integers fixed at the solution")
+        kind = "model" if matrix.is_quadratic else "LP"
+        run.board.note(f"the duals are those of the {kind} with the integers fixed at the solution")
 
 
 def add_solutions(run: Run) -> None:

@@ -88,11 +88,13 @@ class _Solvers:
         if chosen is None:  # Should all of these fail, the remaining solvers have their try.
             tried = {attempt.solver for attempt in attempts}
             attempts += [Attempt(name, spare=True) for name in SPARES if name not in tried]
+        run.is_search_needless |= solver_named(attempts[0].solver).needs_no_search
         lanes: list[Lane] = []
         if translation := handover.translation:
             matrix = translation.matrix.minimised()
             run.board.resolve_costs_down_to(matrix.largest_cost)
             run.is_ill_conditioned = bool(matrix.integer.any()) and not is_well_conditioned(matrix)
+            run.quadratic = matrix if matrix.is_quadratic else None
             lanes += [OpeningLane(run, translation, a) for a in attempts if a.opening]
         attempts = [attempt for attempt in attempts if not attempt.opening]
         alone = not run.has_search and attempts[0].share == 1
@@ -146,7 +148,8 @@ class _Preparation(BackgroundTask):
 
     def work(self) -> Sequence[Lane]:
         handover = Handover(self._instance, self._solvers.formulation)
-        is_lp = handover.translation and not handover.translation.matrix.integer.any()
+        matrix = handover.translation.matrix if handover.translation else None
+        is_lp = matrix and not (matrix.integer.any() or matrix.is_quadratic)
         self.run.is_search_needless = bool(is_lp) and self._on_model
         self._alone &= self._small
         return self._solvers.lanes_for(self._instance, handover)

@@ -14,7 +14,7 @@ from preheat.bridge.result import relative_gap
 from preheat.bridge.settings import Settings
 from preheat.heuristics.search import Search
 from preheat.instances.base import Instance
-from preheat.instances.matrix import Vector
+from preheat.instances.matrix import Matrix, Vector
 
 
 @dataclass
@@ -31,6 +31,7 @@ class Run:
     details: dict[str, Any] = field(default_factory=lambda: {"iterations": 0, "solver_runs": []})
     duals: Vector | None = None  # of an LP, as its solver gave them
     is_ill_conditioned: bool = False  # whether the model has integers and extreme numbers
+    quadratic: Matrix | None = None  # the minimised model, if not every solver takes it
     searches: list[Search] = field(default_factory=list)  # one for each of the search's threads
     is_search_under_way: bool = False  # whether one of them has made a step
     is_search_needless: bool = False  # as it is on a pure LP

@@ -2,27 +2,30 @@
 
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from preheat.bridge.late import late_imports
 
 with late_imports():
+    from preheat.bridge.solvers.convex.solve import solve_with_clarabel, solve_with_piqp
     from preheat.bridge.solvers.cpsat import solve as solve_cpsat
     from preheat.bridge.solvers.highs import solve as solve_highs
     from preheat.bridge.solvers.highs import solve_as_written, solve_quickly, solve_without_presolve
+    from preheat.bridge.solvers.linearised import solve_linearised
     from preheat.bridge.solvers.outside.solve import solve as solve_outside
     from preheat.bridge.solvers.pdhg.tree import solve as solve_pdhg
     from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
     from preheat.bridge.solvers.relaxation import solve as solve_relaxation
     from preheat.bridge.solvers.scip import solve as solve_scip
+    from preheat.bridge.solvers.scip import solve_without_presolve as scip_without_presolve
 
 
 @dataclass(frozen=True)
 class Solver:
     """What the race has to know of a solver. The defaults are those of other people's solvers."""
 
-    solve: Callable[[Any, Any], Any]  # takes a Task and a Link, and returns an Outcome
+    function: Callable[[Any, Any], Any]  # takes a Task and a Link, and returns an Outcome
     is_exact: bool = False  # whether its proofs rest on exact arithmetic
     is_silent: bool = False  # whether it neither takes nor reports anything until it ends
     takes_solutions: bool = False  # whether it can be given better solutions while it runs
@@ -30,15 +33,22 @@ class Solver:
     takes_threads: bool = False  # whether it can use threads that come free while it runs
     finds_solutions: bool = False  # whether it is worth its time as a heuristic alone
     only_bounds: bool = False  # whether it gives nothing but a bound
+    takes_products: bool = False  # if not, it gets a quadratic model linearised, or not at all
+    needs_no_search: bool = False  # whether it solves all that it takes without branching
     most_threads: int = 1024
     thread_share: float = 0.5  # of the run's threads, when it works beside other lanes
+
+    def solve(self, task: Any, link: Any) -> Any:
+        if task.matrix.is_quadratic and not self.takes_products:
+            return solve_linearised(self.function, task, link)
+        return self.function(task, link)
 
 
 # The solvers that a method may name.
 SOLVERS = {
     "highs": Solver(solve_highs, takes_solutions=True, thread_share=0.25),
     "cpsat": Solver(solve_cpsat, is_exact=True, restarts_quickly=True, finds_solutions=True),
-    "scip": Solver(solve_scip, takes_solutions=True, most_threads=1),
+    "scip": Solver(solve_scip, takes_solutions=True, takes_products=True, most_threads=1),
     "pdhg": Solver(solve_pdhg, is_exact=True, takes_solutions=True, takes_threads=True),
 }
 SPARES = ("highs", "cpsat")  # they try a model on which the chosen solvers have failed
@@ -46,7 +56,12 @@ SECOND_OPINIONS = ("highs", "cpsat", "scip")  # they are asked to confirm a proo
 # These only assist. Fractions are slow, and are used where floating point cannot settle a model.
 FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "highs without presolve"
 QUICKLY, RELAXATION = "highs for sub-MIPs", "highs on the relaxation"
+PIQP, CLARABEL, SCIP_WITHOUT_PRESOLVE = "piqp", "clarabel", "scip without presolve"
 _ASSISTANTS = {
+    # These two count as exact, since their proofs are duality gaps that we verify.
+    PIQP: Solver(solve_with_piqp, is_exact=True, takes_products=True, needs_no_search=True),
+    CLARABEL: Solver(solve_with_clarabel, is_exact=True, takes_products=True, needs_no_search=True),
+    SCIP_WITHOUT_PRESOLVE: replace(SOLVERS["scip"], function=scip_without_presolve),
     RELAXATION: Solver(solve_relaxation, only_bounds=True, most_threads=1),
     QUICKLY: Solver(solve_quickly),
     FRACTIONS: Solver(solve_in_fractions, is_exact=True),

@@ -11,6 +11,7 @@ from preheat.bridge.transforms.rewriting import chained
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.tighten import remove_fixed_terms
 from preheat.instances.matrix import NOISE, Matrix, Vector
+from preheat.instances.mip.quadratic import QuadraticMatrix
 
 # Nothing here tightens a bound, since that bound would take over the dual of a row.
 _ROUTES = (
@@ -22,6 +23,11 @@ _ROUTES = (
 
 def optima(matrix: Matrix, values: Vector, seconds: float) -> Iterator[tuple[Vector, Vector]]:
     """Yield a checked optimum with unverified duals, each time by other means, while asked."""
+    if isinstance(matrix, QuadraticMatrix):
+        from preheat.bridge.solvers import fixed_quadratic
+
+        yield from fixed_quadratic.optima(matrix, values, seconds, optima)
+        return
     deadline, lp = time.monotonic() + seconds, matrix.with_integers_fixed(matrix.rounded(values))
     for transforms, options in _ROUTES:
         if (left := deadline - time.monotonic()) <= 0:

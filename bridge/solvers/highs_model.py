@@ -21,6 +21,7 @@ def load(matrix: Matrix, options: Mapping[str, Any]) -> Any:
     """A silent `Highs` object that minimises the matrix's cost, with no gap allowed."""
     import highspy  # only now, since other solvers' processes may never need it
 
+    assert not matrix.is_quadratic
     highspy.Highs.resetGlobalScheduler(True)  # or a changed thread count is refused
     highs = highspy.Highs()
     has_tiny = (np.abs(matrix.coefficients) <= _DROPPED_ENTRY).any()

@@ -66,7 +66,7 @@ class _Relay(Link):
         self.best = task.start
         self._task, self._link, self._chain, self._deadline = task, link, chain, deadline
         self._matrix = matrix = task.matrix
-        self._is_mixed = matrix.integer.any() and not matrix.integer.all()
+        self._is_mixed = (matrix.integer.any() or matrix.is_quadratic) and not matrix.integer.all()
         self._cost = math.inf if task.start is None else matrix.cost_of(task.start)
         self._bound, self._keeps_bounds = -math.inf, Kind.RELAXATION in chain.kind
         self._is_believed = self._keeps_bounds

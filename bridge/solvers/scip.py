@@ -1,28 +1,42 @@
-"""SCIP, for any linear model. It takes ordered sets and indicators without a big M."""
+"""SCIP, for any linear or quadratic model. It takes ordered sets and indicators without a big M."""
 
 import functools
 import math
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyscipopt as scip
 
+from preheat.bridge.late import late_imports
 from preheat.bridge.solvers.interface import Link, Outcome, Task, watching
 from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.epigraph import epigraph
 from preheat.bridge.transforms.outwards import round_outwards
+from preheat.bridge.transforms.quadratic_numbers import quadratic_warning, raise_small_numbers
+from preheat.bridge.transforms.rewriting import Rewriting
 from preheat.bridge.transforms.scale import numerical_warning, scale_costs
 from preheat.bridge.transforms.tighten import tighten
 from preheat.instances.matrix import Matrix, Vector
 from preheat.instances.mip.conditions import Conditions, SemiContinuous
+from preheat.instances.mip.quadratic import QuadraticMatrix
+
+with late_imports():
+    from preheat.bridge.solvers.unbounded import solve_guarded
 
 _EVENTS, _TIMING = scip.SCIP_EVENTTYPE, scip.SCIP_HEURTIMING
 _INFINITY = 1e20
 # Its tolerance is relative, so in a row of large numbers it admits more than the checker does.
-_STRICT = {"numerics/feastol": 1e-9}
+_STRICT = {"numerics/feastol": 1e-9, "constraints/nonlinear/tightenlpfeastol": False}
+# Branching on continuous variables would never close the last of a gap. These are well within
+# what `optimal` promises.
+_SPATIAL_GAP = {"limits/absgap": 1e-6, "limits/gap": 1e-8}
+_NO_PRESOLVE = {"presolving/maxrounds": 0, "misc/usesymmetry": 0}
 _OUTCOMES = {
+    "gaplimit": Outcome.OPTIMAL,
     "optimal": Outcome.OPTIMAL,
     "infeasible": Outcome.INFEASIBLE,
     "unbounded": Outcome.UNBOUNDED,
@@ -31,13 +45,29 @@ _OUTCOMES = {
 
 
 def solve(task: Task, link: Link) -> Outcome:
+    return (
+        solve_guarded(_by_routes, task, link)
+        if task.matrix.is_quadratic
+        else _by_routes(task, link)
+    )
+
+
+def _by_routes(task: Task, link: Link) -> Outcome:
     if special := task.special:
         # Tightening would not know what the special constraints ask of a variable.
         transforms: Any = (special.undo, round_outwards, scale_costs)
         run = functools.partial(_run, conditions=special.conditions)
     else:
         transforms, run = (round_outwards, tighten, scale_costs), functools.partial(_run)
-    return follow([Route(transforms), Route(transforms, _STRICT)], run, task, link)
+    if is_quadratic := task.matrix.is_quadratic:  # these transforms leave its products intact
+        transforms = (*transforms[: 1 + bool(special)], raise_small_numbers)
+    routes = [Route(transforms), Route(transforms, _STRICT)]
+    return follow(routes, run, task, link, warns=not is_quadratic)
+
+
+def solve_without_presolve(task: Task, link: Link) -> Outcome:
+    """A second opinion on a model that no other solver takes."""
+    return solve(replace(task, options={**task.options, **_NO_PRESOLVE}), link)
 
 
 def solve_as_written(task: Task, link: Link, conditions: Conditions | None) -> Outcome:
@@ -49,15 +79,23 @@ def _run(
     task: Task, link: Link, conditions: Conditions | None = None, with_semi: bool = False
 ) -> Outcome:
     deadline, matrix = time.monotonic() + task.seconds, task.matrix
-    model, variables = _model(matrix)
-    if conditions:
+    given = epigraph(matrix) or Rewriting(matrix)
+    model, variables = _model(given.matrix)
+    if isinstance(matrix, QuadraticMatrix):
+        link.warn(quadratic_warning(matrix))
+        if matrix.integral_objective:
+            model.setObjIntegral()
+        else:
+            model.setParams(_SPATIAL_GAP)
+    elif conditions:
         link.warn(numerical_warning(matrix))
+    if conditions:
         _add_special_constraints(model, variables, conditions)
         if with_semi:
             _add_semi_continuous(model, variables, conditions.semi)
     if task.start is not None:
-        model.addSol(_point(model, variables, task.start))
-    _connect(model, variables, link, task.attended)
+        model.addSol(_point(model, variables, given.start(task.start)))
+    _connect(model, variables, given, link, task.attended)
     seconds = min(max(0.0, deadline - time.monotonic()), _INFINITY)
     limits = {"limits/time": seconds, "randomization/randomseedshift": task.seed % 2**31}
     model.setParams({"misc/catchctrlc": False, **limits, **task.options})
@@ -73,13 +111,14 @@ def _run(
             task.log(log.read_text(errors="replace"))
     outcome = _OUTCOMES.get(model.getStatus(), Outcome.STOPPED)
     if model.getNSols():
-        link.solution(_best_values(model, variables))
+        link.solution(given.solution(_best_values(model, variables)))
     if outcome in (Outcome.OPTIMAL, Outcome.STOPPED):
         _report_bound(model, link)
     return outcome
 
 
 def _model(matrix: Matrix) -> tuple[Any, list[Any]]:
+    """The model, and the variable of each column. That of a product is None."""
     model = scip.Model()
     model.hideOutput()
     is_binary = (matrix.lower >= 0) & (matrix.upper <= 1)
@@ -88,7 +127,8 @@ def _model(matrix: Matrix) -> tuple[Any, list[Any]]:
         np.clip(x, -_INFINITY, _INFINITY).tolist() for x in (matrix.lower, matrix.upper)
     )
     columns = zip(kinds, lower, upper, matrix.costs.tolist(), strict=True)
-    variables = [model.addVar("", *column) for column in columns]
+    products = set(matrix.products.tolist()) if isinstance(matrix, QuadraticMatrix) else ()
+    variables = [None if j in products else model.addVar("", *own) for j, own in enumerate(columns)]
     for row, total in enumerate(_sums(matrix, variables)):
         sides = [
             x if math.isfinite(x) else None for x in (matrix.row_lower[row], matrix.row_upper[row])
@@ -100,7 +140,11 @@ def _model(matrix: Matrix) -> tuple[Any, list[Any]]:
 
 def _sums(matrix: Matrix, variables: list[Any]) -> list[Any]:
     """Each row as an expression, made from its terms, which is far quicker than adding them."""
-    terms = [scip.scip.Term(variable) for variable in variables]
+    terms = [None if variable is None else scip.scip.Term(variable) for variable in variables]
+    if isinstance(matrix, QuadraticMatrix):
+        factors = (own.tolist() for own in (matrix.products, matrix.first, matrix.second))
+        for product, first, second in zip(*factors, strict=True):
+            terms[product] = scip.scip.Term(variables[first], variables[second])
     entries = [terms[j] for j in matrix.indices.tolist()]
     rates, starts = matrix.coefficients.tolist(), matrix.starts.tolist()
     spans = map(slice, starts, starts[1:])
@@ -129,23 +173,24 @@ def _add_semi_continuous(model: Any, variables: list[Any], semi: SemiContinuous)
         model.addConsIndicator(sign * variables[j] <= 0, is_used, activeone=False)
 
 
-def _connect(model: Any, variables: list[Any], link: Link, is_attended: bool) -> None:
-    def on_event(model: Any, event: Any) -> None:
-        if event.getType() == _EVENTS.BESTSOLFOUND:
-            link.solution(_best_values(model, variables))
-        else:
-            _report_bound(model, link)
+def _connect(
+    model: Any, variables: list[Any], given: Rewriting, link: Link, is_attended: bool
+) -> None:
+    def on_solution(model: Any, event: Any) -> None:
+        link.solution(given.solution(_best_values(model, variables)))
 
     class Feeder(scip.Heur):  # type: ignore[misc]
         def heurexec(self, *_: object) -> dict[str, Any]:
+            # Its event for a better bound will not do: that also fires while a node that a limit
+            # has interrupted is out of the tree, with a bound that is false.
+            _report_bound(model, link)
             values = link.incoming()
-            taken = values is not None and model.trySol(_point(model, variables, values), False)
+            point = None if values is None else _point(model, variables, given.start(values))
+            taken = point is not None and model.trySol(point, False)
             return {"result": scip.SCIP_RESULT.FOUNDSOL if taken else scip.SCIP_RESULT.DIDNOTRUN}
 
     if is_attended:
-        model.attachEventHandlerCallback(
-            on_event, [_EVENTS.BESTSOLFOUND, _EVENTS.DUALBOUNDIMPROVED]
-        )
+        model.attachEventHandlerCallback(on_solution, [_EVENTS.BESTSOLFOUND])
         timing = _TIMING.BEFORENODE | _TIMING.DURINGLPLOOP
         model.includeHeur(Feeder(), "race", "solutions from elsewhere", "Y", timingmask=timing)
 
@@ -153,13 +198,14 @@ def _connect(model: Any, variables: list[Any], link: Link, is_attended: bool) ->
 def _point(model: Any, variables: list[Any], values: Vector) -> Any:
     point = model.createOrigSol()
     for j in np.flatnonzero(values).tolist():
-        model.setSolVal(point, variables[j], values[j])
+        if variables[j] is not None:
+            model.setSolVal(point, variables[j], values[j])
     return point
 
 
 def _best_values(model: Any, variables: list[Any]) -> Vector:
     best = model.getBestSol()
-    return np.array([best[variable] for variable in variables])
+    return np.array([0.0 if variable is None else best[variable] for variable in variables])
 
 
 def _report_bound(model: Any, link: Link) -> None:

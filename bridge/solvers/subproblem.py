@@ -34,6 +34,12 @@ class _Findings(Link):
 def solve_submip(order: SubMip) -> Answer:
     found, limit = _Findings(), order.limit
     task = Task(order.matrix.minimised(), order.start, limit.seconds, seed=order.seed)
+    if order.matrix.is_quadratic:
+        from preheat.bridge.solvers.quadratic_subproblem import solve_quadratic
+
+        outcome = solve_quadratic(replace(task, attended=False), found, order)
+        is_sure = outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE) and not found.warning
+        return Answer(found.values, is_sure, unbounded=outcome == Outcome.UNBOUNDED)
     if order.solver == "cpsat":
         conflicts = _CONFLICTS_A_NODE * (limit.steps or math.inf)
         limited = {"max_number_of_conflicts": min(conflicts, 2**30)}

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from preheat.bridge.transforms import MOST_TOTAL_COST
 from preheat.instances.matrix import Mask, Matrix, Vector, largest_finite
+from preheat.instances.mip.quadratic import column_name
 
 _SLIGHT = 1e-5  # a term that adds less to its row is close to the checker's tolerance
 
@@ -46,13 +47,13 @@ class NumericalWarning:
 
     def describe(self, matrix: Matrix | None, columns: Sequence[str], rows: Sequence[str]) -> str:
         """The warning in the names and numbers of the model as it was given, if that is known."""
-        names = [columns[j] if j < len(columns) else f"variable {j + 1}" for j in self.columns]
+        names = [column_name(matrix, columns, j) for j in self.columns]
         row = self.row or 0
         rates = costs = ["unsuitable"] * 2
         side = "unsuitable"
         if matrix is not None:
             costs = [f"{abs(matrix.costs[j]):g}" for j in self.columns]
-        if matrix is not None and self.row is not None:
+        if matrix is not None and self.row is not None and row < len(matrix.row_lower):
             own = slice(matrix.starts[row], matrix.starts[row + 1])
             given = dict(zip(matrix.indices[own], matrix.coefficients[own], strict=True))
             rates = [f"{given.get(j, 0):g}" for j in self.columns]

@@ -78,7 +78,7 @@ def restate(
 class _Restater:
     def __init__(self, matrix: Matrix, conditions: Conditions, names: list[str]) -> None:
         self._matrix, self._conditions, self._names = matrix, conditions, names
-        self._bounded = _with_implied_bounds(matrix)
+        self._bounded = with_implied_bounds(matrix)
         self._added = MipBuilder()  # its rows may use all columns
         self._binaries: list[str] = []
         self._negation_of: dict[int, int] = {}
@@ -169,7 +169,7 @@ class _Restater:
             others &= indicators.triggers != indicators.triggers[indicator]
             rows = take_rows(indicators.rows, np.flatnonzero(others))
             box = replace(rows, lower=self._bounded.lower, upper=self._bounded.upper)
-            return within(_with_implied_bounds(box))
+            return within(with_implied_bounds(box))
 
     def _off(self, switch: int, trigger: int) -> int:
         """The column that is 1 when an indicator's row need not hold.
@@ -202,7 +202,7 @@ class _Restater:
             self._added.add_entry(row, column, coefficient)
 
 
-def _with_implied_bounds(matrix: Matrix) -> Matrix:
+def with_implied_bounds(matrix: Matrix) -> Matrix:
     """Bounds that the rows imply, rounded outwards to whole numbers, where they are narrower."""
     for _ in range(_ROUNDS):
         lower, upper = implied_bounds(matrix)

@@ -144,7 +144,7 @@ def call_for(
 
     A small matrix stays in this process, which saves starting a worker.
     """
-    if len(matrix.indices) <= _SMALL:
+    if len(matrix.indices) <= _SMALL and not (matrix.is_quadratic and len(matrix.cost) > _SMALL):
         # HiGHS fixes its thread count for the thread that calls it, which must not be the user's.
         return in_thread(function, matrix, *arguments).result()
     with contextlib.closing(Assistant()) as assistant, contextlib.suppress(AssistantFailed):

@@ -21,7 +21,7 @@ def warm_up(count: int, solvers: list[str], with_pyomo: bool) -> None:
 def _load(kept: dict[str, Any], solvers: list[str], with_pyomo: bool) -> None:
     for name in solvers:
         if name in SOLVERS:
-            late.load(SOLVERS[name].solve)
+            late.load(SOLVERS[name].function)
         else:
             catalogue.version_of(name)
     if with_pyomo:

@@ -27,6 +27,7 @@ class Incumbent:
 
         A point of equal cost is kept because it opens new neighbourhoods.
         """
+        x = self.matrix.rounded(x) if self.matrix.is_quadratic else x  # which computes its products
         cost = float(self.prices @ x)
         if taken := cost <= self.cost and self.matrix.is_feasible(x):
             self.x, self.cost = x.copy(), cost

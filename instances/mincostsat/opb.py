@@ -14,12 +14,12 @@ _NUMBER = r"[0-9]{1,4000}+"  # Python refuses to read a longer one
 _NAME = r"[^\W\d][\w\[\]{}(),.^#$@']*+"
 # A factor, a literal or both. Only the first term of a sum may have neither sign nor factor.
 _TERM = re.compile(rf"\s*+([+-]?)\s*+(?:({_NUMBER})\s*+)?(?:(?:\*\s*+)?(~?)({_NAME}))?")
-_CONSTRAINT = re.compile(rf"([^<>=≥≤]*+)([<>]=?|==?|[≥≤])\s*+([+-]?)\s*+({_NUMBER})")
+CONSTRAINT = re.compile(rf"([^<>=≥≤]*+)([<>]=?|==?|[≥≤])\s*+([+-]?)\s*+({_NUMBER})")
 _OBJECTIVE = re.compile(r"(min|max|soft)\s*:", re.I)
 _HEADER = re.compile(r"#variable=\s*([0-9]{1,40})\s+#constraint=\s*([0-9]{1,40})", re.I)
 _NUMBERED = re.compile(r"([^0-9]+)([0-9]{1,18})")
 # What each operator means, and by how much a strict one moves the right-hand side.
-_RELATIONS: dict[str, tuple[Relation, int]] = {
+RELATIONS: dict[str, tuple[Relation, int]] = {
     **dict.fromkeys((">=", "≥"), (">=", 0)),
     **dict.fromkeys(("<=", "≤"), ("<=", 0)),
     **dict.fromkeys(("=", "=="), ("=", 0)),
@@ -77,7 +77,7 @@ def read_opb(source: Source) -> MinCostSat:
 def _parse(source: Source, seen: dict[str, int]) -> tuple[_Sum, list[tuple[_Sum, Relation, int]]]:
     """The objective, and each constraint's terms, relation and right-hand side."""
     objective, constraints = None, []
-    for line, statement in _statements(source):
+    for line, statement in statements(source):
         if opening := _OBJECTIVE.match(statement):
             if cause := _REFUSED.get(opening[1].lower()):
                 raise source.error(cause, line)
@@ -86,8 +86,8 @@ def _parse(source: Source, seen: dict[str, int]) -> tuple[_Sum, list[tuple[_Sum,
             objective = _linear(source, statement[opening.end() :], line, seen)
             if sum(map(abs, [*objective.factors, objective.constant])) > 10**250:
                 raise source.error("the objective's terms add up to more than 10^250", line)
-        elif match := _CONSTRAINT.fullmatch(statement):
-            relation, shift = _RELATIONS[match[2]]
+        elif match := CONSTRAINT.fullmatch(statement):
+            relation, shift = RELATIONS[match[2]]
             terms = _linear(source, match[1], line, seen)
             constraints.append((terms, relation, int(match[3] + match[4]) + shift))
         else:
@@ -95,7 +95,7 @@ def _parse(source: Source, seen: dict[str, int]) -> tuple[_Sum, list[tuple[_Sum,
     return objective or _Sum([], [], 0), constraints
 
 
-def _statements(source: Source) -> Iterator[tuple[int, str]]:
+def statements(source: Source) -> Iterator[tuple[int, str]]:
     """Each statement without its semicolon, with the line on which it begins."""
     pending: list[str] = []
     begin = 0
@@ -129,7 +129,8 @@ def _linear(source: Source, text: str, line: int, seen: dict[str, int]) -> _Sum:
             factors.append(factor)
         elif name:
             found = f"{name[:40]!r} follows another variable"
-            raise source.error(f"expected a linear term, but {found}; products are not read", line)
+            advice = "for products of two literals, solve the file as the problem mip"
+            raise source.error(f"expected a linear term, but {found}; {advice}", line)
         elif digits and (sign or not position) and text[match.end() : match.end() + 1] in "+-":
             constant += factor
         else:
@@ -149,6 +150,10 @@ def _numbers_in(names: list[str]) -> list[int] | None:
     # The format's own x3 may also be spelt X3 or x03. Other names are taken letter for letter.
     standard = prefixes <= {"x", "X"}
     return numbers if standard or (len(prefixes) == 1 and len({*numbers}) == len(names)) else None
+
+
+def check_header(source: Source, names: list[str], constraints: int) -> None:
+    _count_variables(source, names, _numbers_in(names), constraints)
 
 
 def _count_variables(

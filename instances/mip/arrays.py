@@ -1,4 +1,4 @@
-"""A linear model from the arrays in which modelling tools hold it."""
+"""A model from the arrays in which modelling tools hold it."""
 
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ from preheat.instances.errors import InputError
 from preheat.instances.matrix import Mask, Matrix, Vector
 from preheat.instances.mip.distinct import distinct
 from preheat.instances.mip.instance import INFINITY, Mip, MipBuilder
+from preheat.instances.mip.quadratic import OBJECTIVE, Terms
 
 
 class Columns(NamedTuple):
@@ -41,6 +42,14 @@ def add_rows(
     rows = np.repeat(np.arange(added.start, added.stop), np.diff(entries.indptr))
     builder.add_entries(rows, entries.indices, entries.data)
     return added
+
+
+def add_hessian(builder: MipBuilder, hessian: Any) -> None:
+    """Add x'Hx / 2 to the objective, for a sparse array H of SciPy."""
+    entries = hessian.tocoo()
+    builder.add_terms(
+        Terms(np.full(entries.nnz, OBJECTIVE), entries.row, entries.col, entries.data / 2)
+    )
 
 
 def numbered(prefix: str, count: int) -> list[str]:

@@ -12,17 +12,20 @@ from preheat.instances.errors import InvalidSolution
 from preheat.instances.matrix import TOLERANCE, Mask, Matrix, Vector
 from preheat.instances.mip.conditions import Conditions
 from preheat.instances.mip.instance import INFINITY, Mip
+from preheat.instances.mip.quadratic import QuadraticMatrix
 
 
 def check(instance: Mip, solution: Solution) -> float:
     """The objective of a feasible solution. A variable that the solution leaves out is zero."""
     model, (numbers, x) = instance.matrix, _numbers(instance, solution)
+    if isinstance(model, QuadraticMatrix):
+        x = model.lifted(x)
     for broken, cause in (
         (x < model.lower - TOLERANCE, "below its lower bound"),
         (x > model.upper + TOLERANCE, "above its upper bound"),
         (model.integer & (np.abs(x - np.rint(x)) > TOLERANCE), "but must be whole"),
     ):
-        for j in np.flatnonzero(broken)[:1]:
+        for j in np.flatnonzero(broken[: len(numbers)])[:1]:
             raise InvalidSolution(f"{instance.columns[j]} is {numbers[j]}, {cause}")
     broken, sums = model.broken_rows(x)
     for i in np.flatnonzero(broken)[:1]:
@@ -48,10 +51,12 @@ def broken_conditions(conditions: Conditions, model: Matrix, x: Vector) -> tuple
 def details(instance: Mip, solution: Solution | None) -> dict[str, Any]:
     counts = {
         "variables": len(instance.columns),
-        "integer_variables": int(instance.matrix.integer.sum()),
+        "integer_variables": int(instance.matrix.integer[: len(instance.columns)].sum()),
         "rows": len(instance.rows),
         "nonzeros": len(instance.matrix.indices),
     }
+    if isinstance(instance.matrix, QuadraticMatrix):
+        counts["products"] = len(instance.matrix.products)
     if conditions := instance.conditions:
         counts["ordered_sets"] = len(conditions.sets)
         counts["indicators"] = len(conditions.indicators.names)
@@ -94,7 +99,7 @@ def _objective(model: Matrix, numbers: list[float], x: Vector) -> float:
     """An exact int where all the costs that count and their values are whole."""
     total = model.cost_of(x)
     if isinstance(total, int):  # Beyond 2^53, a float has lost the last digits of a given value.
-        for j in np.flatnonzero(np.abs(x) >= 2.0**53).tolist():
+        for j in np.flatnonzero(np.abs(x[: len(numbers)]) >= 2.0**53).tolist():
             total += int(model.cost[j]) * (int(numbers[j]) - int(x[j]))
     objective: float = model.offset + total
     return objective

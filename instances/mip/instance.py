@@ -1,4 +1,4 @@
-"""A linear model with names, and how readers put one together."""
+"""A model with names, and how readers put one together."""
 
 import hashlib
 import itertools
@@ -21,6 +21,7 @@ from preheat.instances.mip.conditions import (
     OrderedSet,
     SemiContinuous,
 )
+from preheat.instances.mip.quadratic import QuadraticMatrix, Terms, with_terms
 from preheat.instances.mip.rows import take_rows
 
 INFINITY = 1e20  # a bound or a side this large is none, as in the solvers
@@ -28,8 +29,9 @@ INFINITY = 1e20  # a bound or a side this large is none, as in the solvers
 
 @dataclass(frozen=True, eq=False)
 class Mip:
-    """A linear or mixed-integer linear model, with the names of its columns and rows.
+    """A linear or quadratic model, with or without integers, and the names of its columns and rows.
 
+    The matrix of a quadratic model is a `QuadraticMatrix`, which has more columns than names.
     Where there are `conditions`, the matrix alone is only a relaxation of the model. Solvers
     get the matrix of `bridge.modelling.restatement.restated` instead.
     """
@@ -62,11 +64,12 @@ class Mip:
 
     def values(self, solution: Solution) -> Vector:
         """The values of a checked solution, in the order of the columns."""
-        return np.fromiter(self.in_order(solution["values"]), np.float64, len(self.columns))
+        values = np.fromiter(self.in_order(solution["values"]), np.float64, len(self.columns))
+        return self.matrix.lifted(values) if isinstance(self.matrix, QuadraticMatrix) else values
 
     def solution(self, values: Vector) -> Solution:
         """Values by column as a solution, in which whole values of integers are ints."""
-        named, used = self._zeros.copy(), np.flatnonzero(values)
+        named, used = self._zeros.copy(), np.flatnonzero(values[: len(self.columns)])
         whole = self.matrix.integer[used] & (values[used] == np.round(values[used]))
         for columns, kind in ((used[whole], int), (used[~whole], float)):
             names = map(self.columns.__getitem__, columns.tolist())
@@ -77,7 +80,7 @@ class Mip:
     def _zeros(self) -> dict[str, float]:
         """Copying this and setting the few nonzero values is much quicker than filling a dict."""
         zeros = (0 if integer else 0.0 for integer in self.matrix.integer.tolist())
-        return dict(zip(self.columns, zeros, strict=True))
+        return dict(zip(self.columns, zeros, strict=False))
 
 
 class MipBuilder:
@@ -98,6 +101,8 @@ class MipBuilder:
         self._sets: list[OrderedSet] = []
         self._indicators: dict[int, tuple[int, int]] = {}
         self._entries: list[array[Any]] = [array("q"), array("q"), array("d")]
+        self._terms: list[array[Any]] = [array("q"), array("q"), array("q"), array("d")]
+        self._quadratic_rows: set[int] = set()
 
     def column(self, name: str) -> int:
         column = self.column_of.setdefault(name, len(self.cost))
@@ -127,6 +132,17 @@ class MipBuilder:
         for stored, new in zip(self._entries, (rows, columns, coefficients), strict=True):
             stored.frombytes(np.ascontiguousarray(new[kept], stored.typecode).view(np.uint8).data)
 
+    def add_term(self, row: int, first: int, second: int, coefficient: float) -> None:
+        """Add a product of two columns to a row, or to `OBJECTIVE`. Repeated terms are summed."""
+        self._quadratic_rows.add(row)
+        for stored, new in zip(self._terms, (row, first, second, coefficient), strict=True):
+            stored.append(new)
+
+    def add_terms(self, terms: Terms) -> None:
+        self._quadratic_rows.update(np.unique(terms.rows).tolist())
+        for stored, new in zip(self._terms, terms, strict=True):
+            stored.frombytes(np.asarray(new, stored.typecode).tobytes())
+
     def add_set(self, name: str, level: int, members: list[tuple[int, float]]) -> None:
         """Add an SOS1 or SOS2 of (column, weight) pairs. Raises InputError if it has no order."""
         members = sorted(members, key=lambda member: member[1])
@@ -143,6 +159,8 @@ class MipBuilder:
         if not (self.integer[switch] and self.lower[switch] >= 0 and self.upper[switch] <= 1):
             name = list(self.column_of)[switch]
             raise InputError(f"{name} switches the row {self.rows[row]}, so it must be binary")
+        if row in self._quadratic_rows:
+            raise InputError(f"the row {self.rows[row]} has an indicator, so it must be linear")
         if row in self._indicators:
             raise InputError(f"the row {self.rows[row]} has two indicators")
         self._indicators[row] = switch, trigger
@@ -151,6 +169,7 @@ class MipBuilder:
         """Without a file's digest, the model's own is taken."""
         matrix, semi = self._without_gaps(self._matrix())
         matrix, indicators = self._without_indicators(matrix)
+        matrix = self._with_terms(matrix) if self._quadratic_rows else matrix
         columns = list(self.column_of)
         rows = self.rows
         if indicators.names:
@@ -184,6 +203,16 @@ class MipBuilder:
             upper=as_limits(self.upper),
             integer=np.array(self.integer, np.bool_),
         )
+
+    def _with_terms(self, matrix: Matrix) -> Matrix:
+        """The matrix has lost the indicators' rows by now, so later rows have moved up."""
+        terms = Terms(*map(np.asarray, self._terms))
+        if not (np.abs(terms.coefficients) < INFINITY).all():
+            row = terms.rows[np.argmin(np.abs(terms.coefficients) < INFINITY)]
+            owner = [*self.rows, "the objective"][row]
+            raise InputError(f"{owner} has a coefficient that is NaN, or 1e20 or more")
+        rows = terms.rows - np.searchsorted(sorted(self._indicators), terms.rows)
+        return with_terms(matrix, terms._replace(rows=rows))
 
     def _without_gaps(self, matrix: Matrix) -> tuple[Matrix, SemiContinuous]:
         """The bounds of semi-continuous columns are widened to take in zero."""

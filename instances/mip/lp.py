@@ -6,7 +6,8 @@ from preheat.instances.errors import InputError
 from preheat.instances.files.source import Source
 from preheat.instances.mip.instance import Mip, MipBuilder
 from preheat.instances.mip.lp_tokens import HEADING, Token, Tokens
-from preheat.instances.mip.numbers import coefficient, limit
+from preheat.instances.mip.numbers import coefficient, is_number, limit
+from preheat.instances.mip.quadratic import OBJECTIVE
 
 _MIRRORED = {"<": ">", ">": "<", "=": "="}
 _LEVELS = {"S1": 1, "S2": 2}
@@ -21,13 +22,14 @@ class _Parser:
         self._source, self._model = source, MipBuilder()
         self._tokens = iter(Tokens(source, self._model.column_of))
         self._next = self._last = next(self._tokens)
-        self._peeked: Token | None = None
+        self._pending: list[Token] = []  # those after the next that have been read already
         self._row = "the objective"
         self._binaries: list[Token] = []
         self._indicators: list[tuple[int, int, int, int]] = []
         self._given_lower: set[int] = set()
         self._negative_upper: dict[int, Token] = {}
         self._sets = 0
+        self._products: list[tuple[int, int, float]] = []  # of the row that is being read
         self._warned: set[str] = set()
 
     def parse(self) -> MipBuilder:
@@ -72,14 +74,14 @@ class _Parser:
     def _take(self, kind: str | None = None, what: str = "") -> Token:
         if kind not in (None, self._next.kind):
             raise self._expected(what)
-        self._last, self._next = self._next, self._peeked or next(self._tokens)
-        self._peeked = None
+        self._last = self._next
+        self._next = self._pending.pop(0) if self._pending else next(self._tokens)
         return self._last
 
     def _peek(self) -> Token:
         """The token after the next."""
-        self._peeked = self._peeked or next(self._tokens)
-        return self._peeked
+        self._pending = self._pending or [next(self._tokens)]
+        return self._pending[0]
 
     def _error(self, cause: str) -> InputError:
         return self._source.error(cause, self._next.line)
@@ -87,7 +89,7 @@ class _Parser:
     def _expected(self, what: str) -> InputError:
         kind, text, _ = self._next
         if text in ("[", "*", "^"):
-            return self._error(f"{self._row} has a nonlinear term, which mip cannot take")
+            return self._error(f"{self._row} has a nonlinear term; write it as + [ 3 x * y ]")
         if text == "<->":
             return self._error(f"{self._row} is an equivalence; mip takes indicators with -> only")
         found = "a new section" if kind == "heading" else repr(text[:40])
@@ -96,7 +98,8 @@ class _Parser:
     def _read_objective(self) -> None:
         if self._next.kind == "label":
             self._row = f"the objective {self._take().text}"
-        terms, self._model.offset = self._sum()
+        terms, self._model.offset = self._sum(is_objective=True)
+        self._add_products(OBJECTIVE)
         for column, cost in terms.items():
             self._model.cost[column] = cost
         if self._next.kind == "label":
@@ -152,13 +155,17 @@ class _Parser:
         text = self._take("relation", "+, -, <=, >= or =").text
         return "<" if "<" in text else ">" if ">" in text else "="
 
-    def _sum(self) -> tuple[dict[int, float], float]:
-        """The coefficients by column, and the constant."""
+    def _sum(self, is_objective: bool = False) -> tuple[dict[int, float], float]:
+        """The coefficients by column, and the constant. Products are put into `_products`."""
         terms: dict[int, float] = {}
         constant: float = 0
-        more = self._next.kind in ("sign", "number", "name")
+        more = self._next.kind in ("sign", "number", "name") or self._next.text == "["
         while more:
             factor: float = self._sign()
+            if self._next.text == "[":
+                self._read_bracket(factor, is_objective)
+                more = self._next.kind == "sign"
+                continue
             if numbered := self._next.kind == "number":
                 _, word, line = self._take()
                 # Before a relation, it may be the infinite side of a range.
@@ -171,6 +178,55 @@ class _Parser:
                 constant += factor
             more = self._next.kind == "sign"
         return terms, constant
+
+    def _read_bracket(self, sign: float, is_objective: bool) -> None:
+        """`[ 2 x ^ 2 - x * y ]`, which in the objective is followed by `/ 2`."""
+        self._take()
+        products: list[tuple[int, int, float]] = []
+        while self._next.text != "]":
+            if products and self._next.kind != "sign":
+                raise self._expected("+, - or ]")
+            factor = sign * self._sign()
+            if self._next.kind == "number":
+                factor *= coefficient(self._take().text, self._source, self._last.line)
+            products.append((*self._factors(), factor))
+        self._take()
+        if is_halved := self._next.text.startswith("/"):
+            divisor = self._take().text[1:] or self._take("number", "2").text
+            if not is_number(divisor) or coefficient(divisor, self._source, self._last.line) != 2:
+                raise self._source.error(f"expected / 2, found / {divisor[:40]}", self._last.line)
+        elif is_objective:
+            cause = "needs / 2 after its ], for solvers differ on what it means without"
+            raise self._source.error(f"{self._row} {cause}", self._last.line)
+        self._products += [(i, j, factor / (1 + is_halved)) for i, j, factor in products]
+
+    def _factors(self) -> tuple[int, int]:
+        first = second = self._factor()
+        if self._next.text not in ("*", "^"):
+            raise self._error(f"{self._row} has a term within [ ] that is no product or square")
+        if self._take().text == "*":
+            second, is_quadratic = self._factor(), True
+        else:
+            power = self._take("number", "the power 2")
+            is_quadratic = coefficient(power.text, self._source, power.line) == 2
+        if not is_quadratic or self._next.text in ("*", "^"):
+            cause = "has a nonlinear term that is not quadratic, which mip cannot take"
+            raise self._source.error(f"{self._row} {cause}", self._last.line)
+        return first, second
+
+    def _factor(self) -> int:
+        """Names may hold brackets, so the closing one is cut off a word such as `y[1]]/2`."""
+        kind, text, line = self._next
+        name, bracket, rest = text.rpartition("]")
+        if kind == "name" and text.count("]") > text.count("[") and rest[:1] in ("", "/"):
+            cut = [Token("other", bracket, line), Token("name", rest, line)][: 1 + bool(rest)]
+            self._next, self._pending = Token(kind, name, line), cut + self._pending
+        return self._variable()
+
+    def _add_products(self, row: int) -> None:
+        for product in self._products:
+            self._model.add_term(row, *product)
+        self._products.clear()
 
     def _read_row(self, only_indicator: bool) -> None:
         model, line = self._model, self._next.line
@@ -197,21 +253,23 @@ class _Parser:
             row = model.add_row(name, lower, upper)
             for column, value in terms.items():
                 model.add_entry(row, column, value)
+            if self._products:
+                self._add_products(row)
 
     def _comparison(self, name: str) -> tuple[dict[int, float], float, float]:
         """The terms and their two limits. These are NaN for `= S1`, as Xpress writes a set."""
         is_empty, sides = self._next.kind == "relation", []
         terms, constant = self._sum()
         relation = self._relation()
-        if relation == "=" and terms and self._names_a_level():
+        if relation == "=" and terms and not self._products and self._names_a_level():
             self._add_set(name, _LEVELS[self._take().text], list(terms.items()))
             return {}, math.nan, math.nan
-        if terms or is_empty:
+        if terms or self._products or is_empty:
             sides.append((relation, self._side()))
         else:  # a range, or a row that begins with its side
             sides.append((_MIRRORED[relation], constant))
             terms, constant = self._sum()
-            is_sound = terms or math.isfinite(sides[0][1])
+            is_sound = terms or self._products or math.isfinite(sides[0][1])
             if math.isinf(constant) or self._last.kind == "relation" or not is_sound:
                 raise self._expected("a variable or a finite number")
             if self._next.kind == "relation":

@@ -1,6 +1,7 @@
 """What HiGHS, SCIP, CBC, GLPK or CPLEX get wrong in a written model, however it is spelt."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from preheat.instances.matrix import Mask
 from preheat.instances.mip.conditions import Conditions
 from preheat.instances.mip.instance import INFINITY, Mip
 from preheat.instances.mip.portable import CONSTANT, portable
+from preheat.instances.mip.quadratic import OBJECTIVE, split
 
 _TINY, _TINIEST, _HUGE = 1e-9, 1e-12, 1e15  # coefficients at which readers begin to fail
 _HIGHS_SEMI_LIMIT = 1e5
@@ -16,6 +18,13 @@ _HIGHS_SEMI_LIMIT = 1e5
 def misreadings(model: Mip, for_lp: bool) -> Iterator[str]:
     """A sentence for each kind of trouble, which names the readers that have it."""
     model, conditions = portable(model)
+    linear, terms = split(model.matrix)
+    model = replace(model, matrix=linear)
+    if len(rows := terms.rows[terms.rows != OBJECTIVE]):
+        yield f"HiGHS, CBC and GLPK cannot take quadratic rows, such as {model.rows[rows[0]]}"
+    elif len(terms.rows):
+        readers = "HiGHS, CBC and GLPK" if linear.integer.any() else "CBC and GLPK"
+        yield f"{readers} cannot take this model's quadratic objective"
     if model.matrix.maximise and not for_lp:
         yield (
             "CBC minimises an MPS file that says to maximise, and GLPK refuses it; "

@@ -27,8 +27,8 @@ _READERS: dict[str, Callable[[MpsModel, Records], None]] = {
     **dict.fromkeys(("SOS", "SETS"), MpsModel.read_sets),
     "INDICATORS": MpsModel.read_indicators,
 }
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")  # they may even follow ENDATA
 _REFUSED = {
-    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
     **dict.fromkeys(("PWLOBJ", "PWL", "PWLNAM", "PWLCON"), "piecewise terms"),
     "CSECTION": "cones",
     "GENCONS": "general constraints",
@@ -90,11 +90,13 @@ def _read(model: MpsModel, source: Source, text: str, layout: _Layout | None) ->
     split = layout and functools.partial(_split, layout, model)
     seen = set()
     for section in _sections(source, text, indented=layout is not None):
-        name, line, _, body = section
+        name, line, words, body = section
         seen.add(name)
         if name in _READERS:
             for records in batches(source, body, line, split):
                 _READERS[name](model, records)
+        elif name in _QUADRATIC:
+            model.read_quadratic(name, " ".join(words), line, batches(source, body, line, split))
         elif name in _REFUSED:
             raise source.error(
                 f"section {name} holds {_REFUSED[name]}, which mip cannot take", line
@@ -140,8 +142,8 @@ def _sections(source: Source, text: str, indented: bool) -> Iterator[_Section]:
     name, line, words, begin = "", 0, list[str](), 0
     for start, match in sorted(headings.items()):
         first, *rest = match[0].split()
-        known = first.upper() in (*_WITH_WORDS, *_READERS, *_REFUSED, "ENDATA")
-        if name == "ENDATA" and first.upper() not in _REFUSED:
+        known = first.upper() in (*_WITH_WORDS, *_READERS, *_QUADRATIC, *_REFUSED, "ENDATA")
+        if name == "ENDATA" and first.upper() not in (*_QUADRATIC, *_REFUSED):
             continue
         if not known and (rest or match[0][1].isspace() or name in _WITH_WORDS[1:]):
             continue

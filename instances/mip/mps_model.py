@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from preheat.instances.mip.conditions import Indices
 from preheat.instances.mip.instance import MipBuilder
 from preheat.instances.mip.mps_records import UNKNOWN, Records, Words, look_up
 from preheat.instances.mip.numbers import coefficient, is_number
+from preheat.instances.mip.quadratic import OBJECTIVE
 
-_OBJECTIVE, _FREE = -1, -2
+_OBJECTIVE, _FREE = OBJECTIVE, -2
 _EXACT = 2.0**53
 _ROW_KINDS = {letter: place % 4 for place, letter in enumerate("NLGEnlge")}
 _N, _L, _G, _E = range(4)
@@ -57,6 +59,7 @@ class MpsModel:
         self._bounds: list[tuple[Indices, Indices, Vector, Indices]] = []
         self._sets: list[tuple[int, str, int, list[tuple[int, float]]]] = []
         self._indicators: list[tuple[int, int, int, int]] = []
+        self._quadratic_rows: set[int] = set()
 
     def warn(self, cause: str, line: int) -> None:
         self.warnings.setdefault(cause, int(line))
@@ -239,6 +242,22 @@ class MpsModel:
         records.refuse((triggers != 0) & (triggers != 1), expected)
         for row, trigger, (line, fields) in zip(rows, triggers, records.each(), strict=True):
             self._indicators.append((line, int(row), self._declared(fields[2], line), int(trigger)))
+
+    def read_quadratic(self, section: str, name: str, line: int, body: Iterable[Records]) -> None:
+        """`name` is the row's, which follows the heading."""
+        from preheat.instances.mip.quadratic_mps import read_terms
+
+        if not name and section == "QCMATRIX":
+            raise self._source.error("expected a row's name after QCMATRIX", line)
+        if (row := self.row_of.get(name) if name else OBJECTIVE) is None:
+            raise self._source.error(f"row {name[:40]} is not declared under ROWS", line)
+        if row in self._quadratic_rows:
+            owner = "the objective" if row == OBJECTIVE else f"row {name}"
+            raise self._source.error(f"{owner} has a second section of quadratic terms", line)
+        if row != _FREE:
+            self._quadratic_rows.add(row)
+            terms = read_terms(self._source, section, row, body, self.builder.column_of)
+            self.builder.add_terms(terms)
 
     def finish(self, line: int) -> MipBuilder:
         if self.objective is not None and self.row_of.get(self.objective) != _OBJECTIVE:

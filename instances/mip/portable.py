@@ -13,6 +13,7 @@ from preheat.instances.mip.conditions import (
     no_conditions,
 )
 from preheat.instances.mip.instance import INFINITY, Mip, as_limits
+from preheat.instances.mip.quadratic import on_columns, split
 from preheat.instances.mip.rows import Indices, stack_rows, take_rows
 
 # CBC drops a constant in an LP objective, and GLPK gives that of an MPS file the opposite sign.
@@ -50,15 +51,8 @@ def without_stand_ins(model: Mip) -> Mip:
         return model
     place = np.arange(len(model.columns))
     place[j:] -= 1
-    matrix = replace(
-        matrix,
-        cost=matrix.cost[:j] + matrix.cost[j + 1 :],
-        offset=exact(matrix.offset + matrix.cost[j]),
-        indices=place[matrix.indices].astype(np.int32),
-        lower=np.delete(matrix.lower, j),
-        upper=np.delete(matrix.upper, j),
-        integer=np.delete(matrix.integer, j),
-    )
+    matrix = replace(matrix, offset=exact(matrix.offset + matrix.cost[j]))
+    matrix = on_columns(matrix, np.delete(np.arange(len(matrix.cost)), j))
     conditions = model.conditions.renumbered(place) if model.conditions else None
     columns = model.columns[:j] + model.columns[j + 1 :]
     return replace(model, matrix=matrix, columns=columns, conditions=conditions)
@@ -71,7 +65,14 @@ def _admits_zero(matrix: Matrix) -> bool:
 def _is_constant(model: Mip, column: int) -> bool:
     matrix, conditions = model.matrix, model.conditions or no_conditions(model.matrix)
     indicators = conditions.indicators
-    uses = matrix.indices, indicators.rows.indices, indicators.switches, conditions.members[2]
+    uses: list[np.ndarray] = [
+        matrix.indices,
+        indicators.rows.indices,
+        indicators.switches,
+        conditions.members[2],
+    ]
+    terms = split(matrix)[1]
+    uses += [terms.first, terms.second]
     is_one = matrix.lower[column] == matrix.upper[column] == 1
     return bool(is_one) and not any(column in used for used in uses)
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from preheat.instances.matrix import Mask, Matrix
 from preheat.instances.mip.conditions import Conditions
 from preheat.instances.mip.instance import INFINITY, Mip
 from preheat.instances.mip.portable import portable
+from preheat.instances.mip.quadratic import OBJECTIVE as OBJECTIVE_ROW
+from preheat.instances.mip.quadratic import Terms, split
 from preheat.instances.mip.written_names import OBJECTIVE, written_names
 
 _TERMS_A_LINE = 6
@@ -18,11 +21,18 @@ _ROW_KINDS = {"=": "E", ">=": "G", "<=": "L"}
 
 
 def lp_text(model: Mip) -> str:
-    return "\n".join(_lp(*portable(model))) + "\n"
+    return "\n".join(_lp(*_parts(model))) + "\n"
 
 
 def mps_text(model: Mip) -> str:
-    return "\n".join(_mps(*portable(model))) + "\n"
+    return "\n".join(_mps(*_parts(model))) + "\n"
+
+
+def _parts(model: Mip) -> tuple[Mip, Conditions, dict[int, Terms]]:
+    """The portable model's linear part, its conditions, and its quadratic terms by row."""
+    model, conditions = portable(model)
+    linear, terms = split(model.matrix)
+    return replace(model, matrix=linear), conditions, terms.by_row()
 
 
 def _switches(model: Mip, conditions: Conditions, columns: list[str]) -> dict[int, tuple[str, int]]:
@@ -47,6 +57,15 @@ def _sum(terms: Iterable[tuple[float, str]]) -> str:
     words = [f"{'-' if c < 0 else '+'} {_number(abs(c))} {name}" for c, name in terms]
     step = max(1, min(_TERMS_A_LINE, _TERMS_WIDTH // max(map(len, words))))
     return "\n    ".join(" ".join(words[at : at + step]) for at in range(0, len(words), step))
+
+
+def _bracket(terms: Terms | None, columns: list[str], factor: int = 1) -> str:
+    if terms is None:
+        return ""
+    pairs = zip(terms.first.tolist(), terms.second.tolist(), strict=True)
+    products = (f"{columns[i]} ^2" if i == j else f"{columns[i]} * {columns[j]}" for i, j in pairs)
+    total = _sum(zip((factor * terms.coefficients).tolist(), products, strict=True))
+    return f"\n    + [ {total.removeprefix('+ ')} ]" + f" / {factor}" * (factor > 1)
 
 
 def _ranged(matrix: Matrix) -> Mask:
@@ -80,7 +99,7 @@ def _sides(matrix: Matrix, ranged: Container[int] = ()) -> Iterator[tuple[int, s
                 yield row, "<=", upper
 
 
-def _lp(model: Mip, conditions: Conditions) -> Iterator[str]:
+def _lp(model: Mip, conditions: Conditions, quadratic: dict[int, Terms]) -> Iterator[str]:
     matrix, sides = model.matrix, list(_sides(model.matrix))
     columns = written_names(model.columns, for_lp=True)
     yield f"\\ {_title(model)}"
@@ -92,7 +111,8 @@ def _lp(model: Mip, conditions: Conditions) -> Iterator[str]:
         for c, name, used in zip(matrix.cost, columns, in_rows, strict=True)
         if c or not used
     ]
-    yield f" {OBJECTIVE}: {_sum(terms or [(0, columns[0])])}"
+    products = _bracket(quadratic.get(OBJECTIVE_ROW), columns, 2)
+    yield f" {OBJECTIVE}: {_sum(terms or [(0, columns[0])])}{products}"
     yield "Subject To"
     entries = list(
         zip(matrix.coefficients.tolist(), (columns[j] for j in matrix.indices), strict=True)
@@ -102,7 +122,8 @@ def _lp(model: Mip, conditions: Conditions) -> Iterator[str]:
     for name, (row, relation, side) in zip(names, sides, strict=True):
         switch = "{} = {} -> ".format(*switches[row]) if row in switches else ""
         own = entries[matrix.starts[row] : matrix.starts[row + 1]] or [(0, columns[0])]
-        yield f" {name}: {switch}{_sum(own)} {relation} {_number(side)}"
+        products = _bracket(quadratic.get(row), columns)
+        yield f" {name}: {switch}{_sum(own)}{products} {relation} {_number(side)}"
     binary = matrix.integer & (matrix.lower == 0) & (matrix.upper == 1)
     if not binary.all():
         yield "Bounds"
@@ -144,12 +165,12 @@ def _sets(
         yield name, level, [(columns[j], _number(w)) for j, w in zip(members, weights, strict=True)]
 
 
-def _mps(model: Mip, conditions: Conditions) -> Iterator[str]:
+def _mps(model: Mip, conditions: Conditions, quadratic: dict[int, Terms]) -> Iterator[str]:
     columns = written_names(model.columns, for_lp=False)
     switches = _switches(model, conditions, columns)
-    plain = len(model.rows) - len(switches)  # an indicator's row may have no range
+    plain = len(model.rows) - len(switches)  # only these, if they are linear, may have a range
     matrix = model.matrix
-    ranged = np.flatnonzero(_ranged(matrix)[:plain]).tolist()
+    ranged = [i for i in np.flatnonzero(_ranged(matrix)[:plain]).tolist() if i not in quadratic]
     sides = list(_sides(matrix, set(ranged)))
     names = written_names((model.rows[row] for row, _, _ in sides), for_lp=False)
     names_of: list[list[str]] = [[] for _ in model.rows]
@@ -182,11 +203,27 @@ def _mps(model: Mip, conditions: Conditions) -> Iterator[str]:
     for name, level, members in _sets(conditions, columns, names):
         yield f" S{level} {name}"
         yield from (f"    {column}  {weight}" for column, weight in members)
+    for row, terms in quadratic.items():
+        headings = ["QMATRIX"] if row == OBJECTIVE_ROW else [f"QCMATRIX {n}" for n in names_of[row]]
+        for heading in headings:
+            yield heading
+            yield from _mps_matrix(terms, columns, 2 if row == OBJECTIVE_ROW else 1)
     if switches:
         yield "INDICATORS"
     for row, (switch, trigger) in switches.items():
         yield from (f" IF {name}  {switch}  {trigger}" for name in names_of[row])
     yield "ENDATA"
+
+
+def _mps_matrix(terms: Terms, columns: list[str], factor: int) -> Iterator[str]:
+    """Both triangles of the symmetric Q for which the terms are x'Qx / factor, column by column."""
+    apart = terms.first != terms.second
+    values = factor * terms.coefficients / (1 + apart)
+    first = np.concatenate([terms.first, terms.second[apart]])
+    second = np.concatenate([terms.second, terms.first[apart]])
+    values, order = np.concatenate([values, values[apart]]), np.lexsort((second, first))
+    for i, j, value in zip(*(own[order].tolist() for own in (first, second, values)), strict=True):
+        yield f"    {columns[i]}  {columns[j]}  {_number(value)}"
 
 
 def _mps_bounds(lower: float, upper: float, integer: bool, semi: bool) -> list[tuple[str, ...]]:

@@ -29,7 +29,7 @@ def factory():
     model.shop.time = pyo.Constraint(expr=make["a b"] + 2 * make["c"] <= model.hours)
     model.mix = pyo.Constraint(expr=(1, make["c"] - make["a b"] + model.bonus * 0, 2))
     model.cap = pyo.Constraint(expr=model.bonus * make["a b"] <= 4)
-    model.off = pyo.Constraint(expr=make["c"] ** 2 <= 0)
+    model.off = pyo.Constraint(expr=make["c"] ** 3 <= 0)
     model.off.deactivate()
     gain = make["a b"] + 4 * make["c"] + 2 * model.extra + 10
     model.gain = pyo.Objective(expr=gain, sense=pyo.maximize)

@@ -140,7 +140,7 @@ def knapsack():
 
 def lying(monkeypatch, lie):
     """Have HiGHS's first, short run in this process make a false claim."""
-    monkeypatch.setitem(SOLVERS, "highs", dataclasses.replace(SOLVERS["highs"], solve=lie))
+    monkeypatch.setitem(SOLVERS, "highs", dataclasses.replace(SOLVERS["highs"], function=lie))
     monkeypatch.setattr(mip_attempts, "_OPENING_SECONDS", 5)
 
 

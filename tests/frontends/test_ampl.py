@@ -45,7 +45,7 @@ def test_the_binary_form_means_the_same():
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("o2\nn4\nv7", "o2\nv0\nv7", "line 30: the row _scon.1. has a nonlinear term"),
+        ("o2\nn4\nv7", "o3\nv0\nv7", "line 30: the row _scon.1. has a nonlinear term"),
         ("n9\nn0.5", "n-9\nn0.5", "line 47: a division or a power has no value"),
         ("o16\nv0", "o15\nv0", "line 34: the row _scon.2. has a nonlinear term"),
         ("v6\nv2", "v7\nv2", "line 24: there is no variable 7"),

@@ -55,6 +55,19 @@ def test_a_limit_keeps_the_warm_start_and_without_one_is_an_error():
         problem.solve(solver=preheat.cvxpy_solver(method="exact"), time_limit=0, warm_start=False)
 
 
-def test_what_is_not_linear_is_refused_by_cvxpy():
+def test_what_is_not_quadratic_is_refused_by_cvxpy():
     with pytest.raises(cp.SolverError):
-        cp.Problem(cp.Minimize(cp.norm2(cp.Variable(2) - 1))).solve(solver=preheat.cvxpy_solver())
+        cp.Problem(cp.Minimize(cp.exp(cp.Variable()))).solve(solver=preheat.cvxpy_solver())
+
+
+@pytest.mark.parametrize("is_integer", [False, True])
+def test_squares_and_cones_agree_with_the_solvers_of_cvxpy(is_integer):
+    rng, x = np.random.default_rng(0), cp.Variable(4, integer=is_integer)
+    fit = cp.sum_squares(rng.normal(size=(6, 4)) @ x - 9 * rng.normal(size=6))
+    limits = [cp.norm(x - 1) <= 2.5, cp.sum(x) >= 5]
+    problem = cp.Problem(cp.Minimize(fit + cp.quad_form(x, np.eye(4) + 1)), limits)
+    expected = problem.solve(solver="SCIP" if is_integer else "CLARABEL")
+    duals = [limit.dual_value for limit in limits]
+    assert problem.solve(solver=preheat.cvxpy_solver()) == pytest.approx(expected)
+    if not is_integer:
+        assert [limit.dual_value for limit in limits] == pytest.approx(duals, rel=1e-3, abs=1e-4)

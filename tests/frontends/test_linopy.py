@@ -66,8 +66,11 @@ def test_a_run_without_a_solution_is_never_ok_and_leaves_no_old_one():
     assert (model.status, model.termination_condition) == ("warning", "infeasible")
 
 
-def test_a_quadratic_objective_is_refused():
+def test_a_quadratic_objective_has_its_own_value_and_duals():
     model = linopy.Model()
-    model.add_objective(model.add_variables(name="x") ** 2)
-    with pytest.raises(preheat.InputError, match="quadratic"):
-        preheat.solve(model)
+    x, y = model.add_variables(name="x"), model.add_variables(name="y")
+    model.add_objective(x**2 + x * y + 2 * y**2 + x)
+    need = model.add_constraints(x + y >= 3)
+    preheat.solve(model)
+    found = model.objective.value, x.solution.item(), need.dual.item()
+    assert found == pytest.approx((10, 2, 6))

@@ -7,8 +7,6 @@ from pyomo.contrib.solver.tests.solvers import test_solvers as theirs
 
 from preheat.frontends.pyomo_contrib import ContribSolver
 
-SKIPPED = {"test_mutable_quadratic_objective_qp": "the model is quadratic"}
-
 
 def cases():
     """All that Pyomo runs on HiGHS, and its test of SOS sets, which it runs on SCIP."""
@@ -20,9 +18,7 @@ def cases():
         for name, test in vars(suite).items():
             if name.endswith("_highs") or name.startswith("test_sos_1"):
                 body = inspect.getclosurevars(test).nonlocals["func"]  # without its parameters
-                reason = SKIPPED.get(body.__name__)
-                marks = [pytest.mark.skip(reason)] if reason else []
-                yield pytest.param(suite, body, id=f"{suite.__name__}.{body.__name__}", marks=marks)
+                yield pytest.param(suite, body, id=f"{suite.__name__}.{body.__name__}")
 
 
 @pytest.mark.parametrize(("suite", "test"), list(cases()))

@@ -11,9 +11,14 @@ from linopy import constants
 from preheat.bridge.modelling.hosts.ending import Ending, ending_of
 from preheat.bridge.modelling.hosts.model import HostModel
 from preheat.bridge.result import Result
-from preheat.instances.errors import InputError
 from preheat.instances.matrix import Vector
-from preheat.instances.mip.arrays import Columns, add_rows, builder_with, finish_checked
+from preheat.instances.mip.arrays import (
+    Columns,
+    add_hessian,
+    add_rows,
+    builder_with,
+    finish_checked,
+)
 from preheat.instances.mip.instance import MipBuilder
 
 _CONDITIONS = {
@@ -35,8 +40,6 @@ class LinopyModel(HostModel):
     """
 
     def __init__(self, model: Any) -> None:
-        if model.is_quadratic:
-            raise InputError("the objective is quadratic, which preheat cannot take")
         self._model, self._arrays = model, model.matrices
         arrays = self._arrays
         builder = self._builder_with_columns()
@@ -81,6 +84,9 @@ class LinopyModel(HostModel):
         lower = np.where(binary, np.maximum(arrays.lb, 0), arrays.lb / units)
         upper = np.where(binary, np.minimum(arrays.ub, 1), arrays.ub / units)
         builder = builder_with(Columns(names, cost, lower, upper, binary | (arrays.vtypes == "I")))
+        if model.is_quadratic:
+            diagonal = scipy.sparse.diags_array(units)
+            add_hessian(builder, diagonal @ arrays.Q @ diagonal / model.objective.scaling)
         builder.maximise = model.objective.sense == "max"
         builder.semi = set(np.flatnonzero(arrays.vtypes == "S").tolist())
         return builder

@@ -50,7 +50,9 @@ class HostModel:
         """Put the solution, the duals and the status into the host's own objects."""
 
     def values(self, result: Result) -> Vector | None:
-        return None if result.solution is None else self.instance.values(result.solution)
+        if result.solution is None:
+            return None
+        return self.instance.values(result.solution)[: len(self.instance.columns)]
 
     def duals(self, result: Result, kind: str = "dual") -> Vector | None:
         """The result's `dual` or `slack` by row, or its `rc` by column. Free rows have zero.

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Sequence
 
+from preheat.bridge.late import late_imports
 from preheat.bridge.race.lane import Gains, Lane, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import Status
 from preheat.bridge.solvers import AS_WRITTEN, SECOND_OPINIONS, WITHOUT_PRESOLVE, solver_named
+
+with late_imports():
+    from preheat.bridge.problems.quadratic_attempts import second_opinions
 
 _LEAST_SECONDS = 0.25
 
@@ -51,6 +55,15 @@ class SecondOpinion:
         return True
 
     def _solvers_to_ask(self) -> Sequence[str]:
+        solvers, run = self._for_linear_model(), self._run
+        if not (solvers and run.quadratic):
+            return solvers
+        others = [
+            name for name in second_opinions(run.quadratic) if name not in run.board.claimants
+        ]
+        return others if run.settings.params["confirm"] else others[:1]
+
+    def _for_linear_model(self) -> Sequence[str]:
         run, board = self._run, self._run.board
         claimants = board.claimants
         if not claimants or board.is_confirmed or self._checked == (board.status, board.objective):

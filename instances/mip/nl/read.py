@@ -17,9 +17,10 @@ from preheat.instances.mip.arrays import Columns, builder_with, finish_checked
 from preheat.instances.mip.distinct import distinct
 from preheat.instances.mip.instance import Mip, MipBuilder
 from preheat.instances.mip.nl import expressions
-from preheat.instances.mip.nl.expressions import CONSTANT, Linear, NotLinear, add_terms
+from preheat.instances.mip.nl.expressions import CONSTANT, NotQuadratic, Polynomial, add_terms
 from preheat.instances.mip.nl.header import OPENING, Header
 from preheat.instances.mip.nl.records import CUT_OFF, BinaryRecords, Records, TextRecords
+from preheat.instances.mip.quadratic import OBJECTIVE
 
 _OPENING_BYTES = 1000
 # The fields after each kind of limit: a range, at most, at least, free and equal.
@@ -69,10 +70,10 @@ class _Reader:
         )
         self.start = np.full(header.variables, np.nan)
         self._limits: dict[str, tuple[Vector, Vector]] = {}
-        self._defined: dict[int, Linear] = {}
-        self._bodies: dict[int, Linear] = {}  # the expression of each row, often just zero
+        self._defined: dict[int, Polynomial] = {}
+        self._bodies: dict[int, Polynomial] = {}  # the expression of each row, often just zero
         self._terms: dict[int, list[list[Any]]] = {}  # each row's columns and coefficients
-        self._objectives: dict[int, tuple[bool, Linear]] = {}
+        self._objectives: dict[int, tuple[bool, Polynomial]] = {}
         self._costs: dict[int, list[list[Any]]] = {}
         self._suffixes: dict[str, dict[int, float]] = {}  # those of the variables
 
@@ -103,9 +104,12 @@ class _Reader:
         upper[header.binaries] = upper[header.binaries].clip(max=1)
         maximise, terms = self._chosen_objective(objective)
         offset, cost = terms.pop(CONSTANT, 0), np.zeros(header.variables)
+        products = expressions.take_products(terms)
         cost[list(terms)] = list(terms.values())
         builder = builder_with(Columns(self._columns, cost, lower, upper, header.integer))
         builder.maximise, builder.offset = maximise, offset
+        for product in products:
+            builder.add_term(OBJECTIVE, *product)
         self._add_rows(builder)
         try:
             self._add_sets(builder)
@@ -129,17 +133,17 @@ class _Reader:
         number, count, _ = records.fields("iii")
         if not 0 <= number - self._header.variables < self._header.defined:
             raise records.error(f"the header allows no defined variable {number}")
-        terms: Linear = {}
+        terms: Polynomial = {}
         for column, factor in zip(*records.columns(count, "id"), strict=True):
             member = expressions.variable(records, column, self._defined)
             add_terms(terms, expressions.scaled(member, factor).items())
         self._defined[number] = add_terms(terms, self._expression("a defined variable").items())
 
-    def _expression(self, owner: str) -> Linear:
+    def _expression(self, owner: str) -> Polynomial:
         try:
             return expressions.read_expression(self._records, self._defined)
-        except NotLinear:
-            cause = f"{owner} has a nonlinear term, which preheat cannot take"
+        except NotQuadratic:
+            cause = f"{owner} has a nonlinear term that is not quadratic, which preheat cannot take"
             raise self._records.error(cause) from None
 
     def _linear_part(self, parts: dict[int, list[list[Any]]], owners: int) -> None:
@@ -196,7 +200,7 @@ class _Reader:
                 cause = f"the header declares {declared} {what}, but the file holds {found}"
                 raise self._records.error(cause + "; it may be cut off" * (found < declared))
 
-    def _chosen_objective(self, number: int | None) -> tuple[bool, Linear]:
+    def _chosen_objective(self, number: int | None) -> tuple[bool, Polynomial]:
         count = self._header.objectives
         if number is None and count > 1:
             self._file.warn(f"the model has {count} objectives; the first is used")
@@ -215,6 +219,8 @@ class _Reader:
         for row in range(self._header.rows):
             body, (own, factors) = self._bodies.get(row, {}), self._terms.get(row, ([], []))
             constants[row] = body.pop(CONSTANT, 0)
+            for product in expressions.take_products(body) if body else ():
+                builder.add_term(row, *product)
             if body or len(set(own)) < len(own):
                 add_terms(body, zip(own, factors, strict=True))
                 own, factors = list(body), list(body.values())

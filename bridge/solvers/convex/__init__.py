@@ -1,0 +1,1 @@
+"""Convex quadratic models without integers: the test, the two solvers, and the proof."""
