@@ -97,7 +97,7 @@ def _require_support(instance: Mip, matrix: Matrix, solver: str) -> None:
         if solver == "cpsat":
             chained(whole_number_transforms(instance.columns, instance.rows), matrix)
         if solver == "pdhg":
-            from preheat.bridge.solvers.pdhg.form import Form
+            from preheat.bridge.solvers.row_action.form import Form
 
             Form(in_whole_numbers(matrix, None, instance.columns, instance.rows).matrix)
     except UnsupportedModel as obstacle:

@@ -146,9 +146,9 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
     if not state.busy or not left or too_early or (left < 1 and _is_too_slow(facts, own)):
         return replace(state, claim=Claim())
     part = left * own.attempt.share
-    rivals = [s for s in solvers if not s.has_ended and (s is own or not _is_too_slow(facts, s))]
-    if facts.has_stalled and any(s.attempt.challenges for s in rivals[1:]):
-        weight = _weight_for_proof(facts, own, rivals)
+    portfolio = [s for s in solvers if not s.has_ended and (s is own or not _is_too_slow(facts, s))]
+    if facts.has_stalled and any(s.attempt.challenges for s in portfolio[1:]):
+        weight = _weight_for_proof(facts, own, portfolio)
     else:
         weight = _weight_for_solutions(facts, own, part, is_first=left == 1)
     claim = replace(state.claim, weight=weight) if weight else Claim()
@@ -187,8 +187,8 @@ def _weight_for_solutions(facts: Facts, own: Solving, part: float, is_first: boo
     return part * (_SOLVERS_WHEN_NEAR if is_near else _SOLVERS)
 
 
-def _weight_for_proof(facts: Facts, own: Solving, rivals: list[Solving]) -> float:
-    first, *others = rivals
+def _weight_for_proof(facts: Facts, own: Solving, portfolio: list[Solving]) -> float:
+    first, *others = portfolio
     challengers = [other for other in others if other.attempt.challenges]
     untried = [other for other in challengers if other.worked < _trial(facts)]
     # Trials take one thread each, beside the first solver's.

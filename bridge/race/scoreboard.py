@@ -112,8 +112,8 @@ class Scoreboard:
         gap = min(old - self._floor, max(abs(old), abs(new)))
         return min(1.0, (old - new) / gap) if gap > 0 else 0.0
 
-    def beats(self, objective: float | None, rival: float | None) -> bool:
-        return objective is not None and (rival is None or self.sign * (objective - rival) < 0)
+    def beats(self, objective: float | None, other: float | None) -> bool:
+        return objective is not None and (other is None or self.sign * (objective - other) < 0)
 
     def offer(self, solution: Solution, source: str, is_repaired: bool = False) -> float:
         """Check a solution and keep it if it is the best. Return the fraction of the gap closed.

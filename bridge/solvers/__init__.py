@@ -14,9 +14,9 @@ with late_imports():
     from preheat.bridge.solvers.highs import solve_as_written, solve_quickly, solve_without_presolve
     from preheat.bridge.solvers.linearised import solve_linearised
     from preheat.bridge.solvers.outside.solve import solve as solve_outside
-    from preheat.bridge.solvers.pdhg.tree import solve as solve_pdhg
     from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
     from preheat.bridge.solvers.relaxation import solve as solve_relaxation
+    from preheat.bridge.solvers.row_action.tree import solve as solve_pdhg
     from preheat.bridge.solvers.scip import solve as solve_scip
     from preheat.bridge.solvers.scip import solve_without_presolve as scip_without_presolve
 

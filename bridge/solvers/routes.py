@@ -116,12 +116,15 @@ class _Relay(Link):
         """Whether the best checked solution meets the solver's bound, in the solver's own units."""
         if self.best is None or not self._is_believed:
             return False
-        cost = self._chain.matrix.cost_of(point := self._chain.start(self.best))
-        if (saved := self._cost - self._matrix.cost_of(self._chain.solution(point))) > 0:
-            cost += saved * self._chain.cost_factor  # a transform that rounds may make it cheaper
+        chain = self._chain
+        cost = chain.matrix.cost_of(chain.start(self.best))
+        allowed = _ABSOLUTE_GAP + _RELATIVE_GAP * abs(cost)
         if self._matrix.integral_objective:
-            return bool(cost - self._bound <= 0.999 * self._chain.cost_factor)
-        return bool(cost - self._bound <= _ABSOLUTE_GAP + _RELATIVE_GAP * abs(cost))
+            allowed = 0.999 * chain.cost_factor
+        # The way into the solver's model may round a point, and so make it look cheaper than it is.
+        gained = self._cost - chain.bound(cost)
+        is_faithful = gained <= _ABSOLUTE_GAP + _RELATIVE_GAP * abs(self._cost)
+        return bool(cost - self._bound <= allowed and is_faithful)
 
     def solution(self, values: Vector) -> None:
         """Pass on a solution. One that is only nearly right has its continuous values solved again.

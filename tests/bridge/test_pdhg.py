@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import preheat
 from preheat.bridge.solvers import SOLVERS
 from preheat.bridge.solvers.interface import Link, Outcome, Task
-from preheat.bridge.solvers.pdhg import tree
+from preheat.bridge.solvers.row_action import tree
 from preheat.instances.mip.instance import MipBuilder
 from preheat.models.incremental.direct import direct
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from preheat.bridge.solvers.pdhg.form import Form, Sparse
+from preheat.bridge.solvers.row_action.form import Form, Sparse
 from preheat.heuristics.jit import kernel, signed
 from preheat.instances.matrix import Vector
 

@@ -8,9 +8,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 from preheat.bridge.solvers.interface import Link, Outcome, Task
-from preheat.bridge.solvers.pdhg.form import Form
-from preheat.bridge.solvers.pdhg.nodes import Explorer, Incumbent, Node, root_of
 from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.solvers.row_action.form import Form
+from preheat.bridge.solvers.row_action.nodes import Explorer, Incumbent, Node, root_of
 from preheat.bridge.transforms.integers import in_whole_numbers
 
 _WAITING_BYTES = 1 << 28  # past this, a node's whole subtree is searched before the next is taken

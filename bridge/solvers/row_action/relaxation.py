@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from preheat.bridge.solvers.pdhg.form import Form, Sparse
-from preheat.bridge.solvers.pdhg.sweeps import Workspace, choose_rows, new_workspace, sweep
+from preheat.bridge.solvers.row_action.form import Form, Sparse
+from preheat.bridge.solvers.row_action.sweeps import Workspace, choose_rows, new_workspace, sweep
 from preheat.heuristics.jit import kernel
 from preheat.instances.matrix import Vector
 

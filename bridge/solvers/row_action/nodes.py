@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from preheat.bridge.solvers.interface import Link
-from preheat.bridge.solvers.pdhg.branching import Branching
-from preheat.bridge.solvers.pdhg.form import Form
-from preheat.bridge.solvers.pdhg.propagation import Propagation
-from preheat.bridge.solvers.pdhg.relaxation import Point, Relaxation
+from preheat.bridge.solvers.row_action.branching import Branching
+from preheat.bridge.solvers.row_action.form import Form
+from preheat.bridge.solvers.row_action.propagation import Propagation
+from preheat.bridge.solvers.row_action.relaxation import Point, Relaxation
 from preheat.instances.matrix import Vector
 
 
