@@ -29,8 +29,9 @@ _FAR, _FAR_AFTER_SECONDS, _FIRST_WHEN_FAR = 0.3, 1.5, 4.5
 _FAR_WITHOUT_BOUND_SECONDS = 4.0  # longer, since the first LP often brings a good solution too
 # After this share of the time limit without a bound, or these seconds, the LP is solved for one.
 _WITHOUT_BOUND_SHARE, _WITHOUT_BOUND_SECONDS = 0.4, 4.0
-# Solutions have stalled if there has been none for these seconds, and for this share of the run.
-_STALL_SECONDS, _STALL_SHARE = 0.25, 0.35
+# Solutions have stalled if there has been none for these seconds plus so many times a challenger's
+# lead-in, and for this share of the run.
+_STALL_SECONDS, _STALL_LEAD_INS, _STALL_SHARE = 0.3, 2, 0.35
 _UNSOLVED_SHARE = 0.4  # of the time limit; without any solution, they count as stalled after it
 # The weights once they have: of the first solver, and of the best challenger.
 _FIRST, _CHALLENGER = 40.0, 20.0
@@ -70,15 +71,16 @@ class Facts:
         """Some lanes cannot give a thread back. If there is only one, the search has it first."""
         return self.warm_up if self.has_search and self.threads == 1 else 0.0
 
-    @property
-    def has_stalled(self) -> bool:
+    def has_stalled(self, lead_in: float) -> bool:
+        """On a larger model, which shows in a solver's `lead_in`, solutions come more slowly."""
         if self.focus == "solutions" or self.solver_share is not None:
             return False
         if self.focus == "proof" or not self.has_search:
             return True
         if self.improved_at is None:
             return self.elapsed > _UNSOLVED_SHARE * self.time_limit
-        return self.elapsed - self.improved_at >= max(_STALL_SECONDS, _STALL_SHARE * self.elapsed)
+        patience = max(_STALL_SECONDS + _STALL_LEAD_INS * lead_in, _STALL_SHARE * self.elapsed)
+        return self.elapsed - self.improved_at >= patience
 
 
 @dataclass(frozen=True)
@@ -147,7 +149,7 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
         return replace(state, claim=Claim())
     part = left * own.attempt.share
     portfolio = [s for s in solvers if not s.has_ended and (s is own or not _is_too_slow(facts, s))]
-    if facts.has_stalled and any(s.attempt.challenges for s in portfolio[1:]):
+    if any(s.attempt.challenges and facts.has_stalled(s.attempt.lead_in) for s in portfolio[1:]):
         weight = _weight_for_proof(facts, own, portfolio)
     else:
         weight = _weight_for_solutions(facts, own, part, is_first=left == 1)
