@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
+import highspy
 import numpy as np
 
 from preheat.bridge.solvers.certificate import directions, duality_gap, is_ray
@@ -137,7 +138,7 @@ def _prepare(highs: Any, task: Task, link: Link) -> None:
 
 def _solution(highs: Any) -> Vector | None:
     found = highs.getSolution()
-    is_feasible = highs.getInfo().primal_solution_status == 2
+    is_feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     return np.array(found.col_value) if found.value_valid and is_feasible else None
 
 

@@ -18,6 +18,8 @@ Assignment: TypeAlias = dict[str, int]  # columns by their roles: one reading of
 
 _MOST_READINGS, _MOST_SUGGESTED, _MOST_LISTED = 200, 4, 30
 
+GUESSED = "no title settles it, so the cells decide"  # in the warning about a guess
+
 
 class Roles:
     """The roles of one table's columns, as far as they are settled."""
@@ -96,8 +98,7 @@ class Roles:
             return
         taken = ", ".join(f"{self.title(at)} as {role}" for role, at in self._guessed.items())
         self.table.warn(
-            f"no title settles it, so the cells decide: {taken}; "
-            f"confirm or change that with {self.option(self._guessed)}"
+            f"{GUESSED}: {taken}; confirm or change that with {self.option(self._guessed)}"
         )
 
     def title(self, column: int) -> str:

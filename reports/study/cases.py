@@ -1,5 +1,6 @@
 """From files, folders, instances and a reference file to the cases of a study."""
 
+import contextlib
 import dataclasses
 import filecmp
 import json
@@ -18,6 +19,7 @@ from preheat.bridge.problems.binding import Problem
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError, InputWarning
 from preheat.instances.files.lookalike import REFERENCE, kinds_of, naming_lookalike
+from preheat.instances.files.roles import GUESSED
 from preheat.instances.files.source import name_of
 from preheat.reports.study.reference import Listed, Reference, read_reference, recorded
 
@@ -171,8 +173,12 @@ class _Collector:
         kinds = kinds_of(path)
         if kinds == [REFERENCE]:
             return []
-        is_meant = any(kind.suits(self._problem.name) for kind in kinds)
-        return [case for case in self._cases_of(path) if is_meant or not case.error]
+        if any(kind.suits(self._problem.name) for kind in kinds):
+            return self._cases_of(path)
+        with warnings.catch_warnings(), contextlib.suppress(InputWarning):
+            warnings.filterwarnings("error", f".*{GUESSED}", InputWarning)
+            return [case for case in self._cases_of(path) if not case.error]
+        return []
 
     def _cases_of(self, path: Path) -> list[Case]:
         """One for each row that lists this file or a copy of it, or else one."""

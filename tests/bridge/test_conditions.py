@@ -71,11 +71,12 @@ ENDATA
 XPRESS = LP.partition("SOS")[0].replace("Bounds", " pair: x + 2 s + 3 y = S2\nBounds") + "End\n"
 
 
+@pytest.mark.parametrize("method", ["exact", "exact:scip"])
 @settings(max_examples=40)
 @given(conditioned())
-def test_the_optimum_is_that_of_trying_every_case(model):
+def test_the_optimum_is_that_of_trying_every_case(method, model):
     instance, best = program(**model), optimum_by_cases(**model)
-    result = preheat.solve(instance, "exact", threads=1)
+    result = preheat.solve(instance, method, threads=1)
     assert result.status == ("infeasible" if best is None else "optimal")
     assert result.objective == pytest.approx(best, abs=1e-5)
     if result.solution:

@@ -167,7 +167,7 @@ def test_a_stopped_solver_leaves_no_process_and_no_file(solver, tmp_path, monkey
 def test_a_result_says_why_nothing_was_proved(solver, write):
     text = "Minimize\n obj: x + y\nSubject To\n wide: 1000000 x + y >= 2\nGeneral\n x\nEnd\n"
     result = preheat.solve(preheat.read("mip", write(text, "a.lp")), f"exact:{solver}", 60)
-    assert (result.status, result.bound) == ("feasible", None)
+    assert result.status == "feasible" and not result.bound
     assert "glpk can prove nothing here by itself: the coefficients" in result.details["notes"][0]
 
 

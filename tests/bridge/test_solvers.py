@@ -94,7 +94,9 @@ def test_the_warm_start_is_really_accepted(solver):
 @pytest.mark.parametrize("solver", ["highs", "scip"])
 def test_a_solution_is_taken_mid_run(solver):
     matrix, start = needle_and_start()
-    link = run(solver, matrix, offer=start, stop_at_solution=True)[1]
+    link = Recorder(matrix, offer=start)
+    link.stopped = lambda: link.offer is None
+    SOLVERS[solver].solve(Task(matrix, seconds=600), link)
     assert link.costs[0] <= matrix.cost_of(start)
 
 

@@ -42,7 +42,7 @@ def program_of(matrix: Matrix, noise: float) -> Program:
         entries = slice(matrix.starts[index], matrix.starts[index + 1])
         columns, rates = matrix.indices[entries].tolist(), matrix.coefficients[entries].tolist()
         row = {j: _decimal(rate) for j, rate in zip(columns, rates, strict=True) if rate}
-        error = max(_error(side, noise) for side in sides)
+        error = max(_error(side, noise * matrix.row_scales[index]) for side in sides)
         if computed := [abs(rate) for rate in rates if _is_computed(rate)]:
             terms = (rate * matrix.reach[j] for j, rate in zip(columns, rates, strict=True) if rate)
             sizes = [abs(size) for size in (*terms, *sides, *computed) if math.isfinite(size)]
