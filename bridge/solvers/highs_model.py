@@ -15,6 +15,7 @@ TIGHTEST = {
 }
 # HiGHS drops coefficients up to `small_matrix_value`. These are its default and its least value.
 _DROPPED_ENTRY, _LEAST_ENTRY = 1e-9, 1e-12
+_UNNOTICED = 1e-8  # a term below this disappears in the tolerance
 
 
 def load(matrix: Matrix, options: Mapping[str, Any]) -> Any:
@@ -24,13 +25,11 @@ def load(matrix: Matrix, options: Mapping[str, Any]) -> Any:
     assert not matrix.is_quadratic
     highspy.Highs.resetGlobalScheduler(True)  # or a changed thread count is refused
     highs = highspy.Highs()
-    has_tiny = (np.abs(matrix.coefficients) <= _DROPPED_ENTRY).any()
     defaults = {
         "output_flag": False,
         "threads": 1,
         "mip_rel_gap": 0.0,
-        # Only where needed: the lower setting leaves some infeasible LPs undecided.
-        "small_matrix_value": _LEAST_ENTRY if has_tiny else _DROPPED_ENTRY,
+        "small_matrix_value": _least_kept(matrix),
     }
     for name, value in (defaults | dict(options)).items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
@@ -55,6 +54,18 @@ def load(matrix: Matrix, options: Mapping[str, Any]) -> Any:
     if status == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS rejects the model")
     return highs
+
+
+def _least_kept(matrix: Matrix) -> float:
+    """A threshold for dropping coefficients that loses none which can move its row.
+
+    It is lowered no further than that, because HiGHS also takes it for the precision of its own
+    sums. At its least value, it has proved false optima and left infeasible LPs undecided.
+    """
+    sizes = np.abs(matrix.coefficients)
+    tiny = np.flatnonzero((sizes <= _DROPPED_ENTRY) & (sizes > 0))
+    needed = sizes[tiny][sizes[tiny] * matrix.reach[matrix.indices[tiny]] > _UNNOTICED]
+    return max(_LEAST_ENTRY, float(needed.min(initial=2 * _DROPPED_ENTRY)) / 2)
 
 
 def is_optimal(highs: Any) -> bool:

@@ -12,13 +12,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracle import INF, Model
 from planted import planted_model, rewritten
-from ways import WAYS
+from ways import WAYS, Recorder
 
 import preheat
 from preheat.bridge.modelling.runners_up import next_best
 from preheat.bridge.problems import mip_attempts
 from preheat.bridge.solvers import SOLVERS
-from preheat.bridge.solvers.interface import Outcome
+from preheat.bridge.solvers.interface import Outcome, Task
 from preheat.heuristics.mip.answer import Answer
 
 CASES = ROOT / "tests/cases/proofs"
@@ -109,6 +109,16 @@ def test_the_checker_lets_nothing_leak_through_a_big_m_or_a_tiny_row():
     for model, values in ((big, {"x0": 500, "x1": 5e-7}), (tiny, {"x0": 0})):
         with pytest.raises(preheat.InvalidSolution, match="row r0"):
             preheat.check(model.instance(), {"values": values})
+
+
+def test_a_penalty_that_tightening_makes_negligible_leaves_highs_right():
+    """Its coefficients become tiny. If HiGHS is told to keep those, it proves a false optimum."""
+    rng = np.random.default_rng(0)
+    rows = [(30, [*rng.random(80), *np.eye(40)[i]], INF) for i in range(40)]
+    cost, bounds = [*1e-3 * rng.random(80), *[1e12] * 40], [(0, 1)] * 80 + [(0, INF)] * 40
+    matrix = Model(cost, rows, bounds, [True] * 80 + [False] * 40).instance().matrix
+    SOLVERS["highs"].solve(Task(matrix, 1.0 * matrix.integer, 60), link := Recorder(matrix))
+    assert max(link.bounds) == pytest.approx(0.0294179635)
 
 
 def test_a_balance_computed_in_floating_point_is_feasible(monkeypatch, capsys):
