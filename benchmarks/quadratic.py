@@ -9,6 +9,7 @@ import csv
 import os
 import runpy
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -184,6 +185,8 @@ def oracle() -> None:
             counts["false"] += 1
         if fault or result.stop_reason != "proved":
             print(f"seed {seed}: {fault or 'no proof'}", flush=True)
+        if seed % 250 == 249:
+            print(f"{seed + 1} models so far: {dict(counts)}", file=sys.stderr)
     print_table(("models", "proved", "false claims"), [(MODELS, counts["proved"], counts["false"])])
 
 

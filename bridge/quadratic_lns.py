@@ -19,6 +19,7 @@ with late_imports():  # a worker imports this module too, and must not load Numb
     from preheat.heuristics.mip.lns import search as search_linear
     from preheat.heuristics.quadratic.search import search
 
+_MOST_PRODUCTS = 50_000  # with more, a linear form is slow to make and of no use to a search
 _SMALL = 1_500  # variables and rows of a model that is repaired without a worker
 
 
@@ -44,7 +45,9 @@ def search_quadratic(
 
     linear_form = None
     with contextlib.suppress(NotLinear):
-        if linear := linearise(matrix):
+        if len(matrix.products) <= max(_MOST_PRODUCTS, len(matrix.variables)) and (
+            linear := linearise(matrix)
+        ):
             own: dict[str, Any] = {"seed": seed, "index": 0, "names": names, "record": record}
             linear_form = linear.matrix, functools.partial(search_linear, **own, team={})
     return search(incumbent, seed, record, repair, linear_form)

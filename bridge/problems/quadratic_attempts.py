@@ -16,7 +16,6 @@ from preheat.instances.mip.quadratic import QuadraticMatrix, column_name
 # An interior point solver cannot be stopped, so only a model with so few variables and rows, and
 # so few nonzeros, is solved in the caller's process.
 _SMALL_CONVEX, _SMALL_CONVEX_NONZEROS, _CONVEX_SECONDS = 1_500, 30_000, 1.0
-_TINY, _OPENING_SECONDS = 300, 0.1  # nonzeros and columns of one that SCIP first tries there
 _FEW_PRODUCTS = 0.2  # for each nonzero of the rows
 _RIVALLED = 20_000  # nonzeros of a linear form that CP-SAT tries beside SCIP
 
@@ -29,8 +28,7 @@ def attempts(
 ) -> list[Attempt]:
     """`matrix` is restated and minimised. `of_linear` gives the attempts on a linear model."""
     size = len(matrix.indices) + len(matrix.cost)
-    scip = [Attempt("scip", opening=_OPENING_SECONDS)] * (size <= _TINY)
-    scip.append(Attempt("scip", yields_when_far=True))
+    scip = [Attempt("scip", yields_when_far=True)]
     if solver == "scip":
         return scip
     if solver is None and not matrix.integer.any() and (form := convex_form(matrix)):
@@ -39,6 +37,8 @@ def attempts(
         if is_small and size <= _SMALL_CONVEX_NONZEROS:
             convex.insert(0, replace(convex[0], opening=_CONVEX_SECONDS))
         return [*convex, Attempt("scip")]
+    if solver is None and len(matrix.products) > _RIVALLED and not _has_few_products(matrix):
+        return scip
     try:
         linear = linearise(matrix)
     except NotLinear as obstacle:
@@ -54,7 +54,7 @@ def attempts(
         return scip
     # HiGHS is no match for SCIP on a model that is mostly McCormick's rows, but CP-SAT can be.
     rivals = [replace(a, share=1.0) for a in of_linear(linear.matrix) if a.solver == "cpsat"]
-    return [*scip[:-1], replace(scip[-1], share=0.85), *rivals]
+    return [replace(scip[0], share=0.85), *rivals]
 
 
 def _has_few_products(matrix: QuadraticMatrix) -> bool:

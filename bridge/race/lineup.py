@@ -149,9 +149,10 @@ class _Preparation(BackgroundTask):
     def work(self) -> Sequence[Lane]:
         handover = Handover(self._instance, self._solvers.formulation)
         matrix = handover.translation.matrix if handover.translation else None
-        is_lp = matrix and not (matrix.integer.any() or matrix.is_quadratic)
+        is_continuous = bool(matrix and not matrix.integer.any())
+        is_lp = is_continuous and matrix and not matrix.is_quadratic
         self.run.is_search_needless = bool(is_lp) and self._on_model
-        self._alone &= self._small
+        self._alone &= self._small or is_continuous  # it may yet turn out to be convex
         return self._solvers.lanes_for(self._instance, handover)
 
 

@@ -2,8 +2,11 @@
 
 import functools
 import math
+import os
 import tempfile
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,9 +34,11 @@ _EVENTS, _TIMING = scip.SCIP_EVENTTYPE, scip.SCIP_HEURTIMING
 _INFINITY = 1e20
 # Its tolerance is relative, so in a row of large numbers it admits more than the checker does.
 _STRICT = {"numerics/feastol": 1e-9, "constraints/nonlinear/tightenlpfeastol": False}
-# Branching on continuous variables would never close the last of a gap. These are well within
+# Branching on continuous variables would never close the last of a gap. These are just within
 # what `optimal` promises.
-_SPATIAL_GAP = {"limits/absgap": 1e-6, "limits/gap": 1e-8}
+_SPATIAL_GAP = {"limits/absgap": 8e-6, "limits/gap": 8e-8}
+# With its default, its LP solver prints a complaint that no setting silences.
+_QUIET = {"propagating/obbt/dualfeastol": 1e-7}
 _NO_PRESOLVE = {"presolving/maxrounds": 0, "misc/usesymmetry": 0}
 _OUTCOMES = {
     "gaplimit": Outcome.OPTIMAL,
@@ -78,11 +83,34 @@ def solve_as_written(task: Task, link: Link, conditions: Conditions | None) -> O
 def _run(
     task: Task, link: Link, conditions: Conditions | None = None, with_semi: bool = False
 ) -> Outcome:
+    def run() -> Outcome:
+        model = scip.Model()
+        try:
+            return _optimise(model, task, link, conditions, with_semi)
+        finally:
+            if task.matrix.is_quadratic:  # on this thread, and not on the garbage collector's
+                model.freeProb()
+
+    if not task.matrix.is_quadratic or threading.current_thread() is threading.main_thread():
+        return run()
+    return _lasting_threads(os.getpid()).submit(run).result()
+
+
+@functools.cache
+def _lasting_threads(process: int) -> ThreadPoolExecutor:
+    """SCIP's code for derivatives numbers each thread that it meets, and crashes at the 65th."""
+    return ThreadPoolExecutor(16)
+
+
+def _optimise(
+    model: Any, task: Task, link: Link, conditions: Conditions | None, with_semi: bool
+) -> Outcome:
     deadline, matrix = time.monotonic() + task.seconds, task.matrix
     given = epigraph(matrix) or Rewriting(matrix)
-    model, variables = _model(given.matrix)
+    variables = _fill(model, given.matrix)
     if isinstance(matrix, QuadraticMatrix):
         link.warn(quadratic_warning(matrix))
+        model.setParams(_QUIET)
         if matrix.integral_objective:
             model.setObjIntegral()
         else:
@@ -117,9 +145,8 @@ def _run(
     return outcome
 
 
-def _model(matrix: Matrix) -> tuple[Any, list[Any]]:
-    """The model, and the variable of each column. That of a product is None."""
-    model = scip.Model()
+def _fill(model: Any, matrix: Matrix) -> list[Any]:
+    """Returns the variable of each column. That of a product is None."""
     model.hideOutput()
     is_binary = (matrix.lower >= 0) & (matrix.upper <= 1)
     kinds = np.where(matrix.integer, np.where(is_binary, "B", "I"), "C").tolist()
@@ -135,7 +162,7 @@ def _model(matrix: Matrix) -> tuple[Any, list[Any]]:
         ]
         if sides != [None, None]:
             model.addCons(scip.ExprCons(total, *sides))
-    return model, variables
+    return variables
 
 
 def _sums(matrix: Matrix, variables: list[Any]) -> list[Any]:

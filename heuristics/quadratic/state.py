@@ -38,9 +38,11 @@ class State:
         return np.clip(0.0, self.model.lower, self.model.upper) if (x := self.x) is None else x
 
     def offer(self, x: Floats) -> None:
-        """A point that passes only by the checker's tolerance is not taken."""
+        """A point is not taken if it needs the checker's tolerance, or gains only noise."""
         values = self.matrix.clipped(self.matrix.point(x))
-        if not len(self.continuous) or self.matrix.is_feasible(values, NOISE):
+        cost = float(self.matrix.costs @ values)
+        is_noise = 0 < self.incumbent.cost - cost <= NOISE * abs(cost)
+        if not len(self.continuous) or (not is_noise and self.matrix.is_feasible(values, NOISE)):
             self.incumbent.offer(values)
 
     def offer_record(self, record: Record) -> None:

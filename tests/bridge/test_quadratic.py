@@ -61,6 +61,20 @@ def test_scip_gives_no_false_bound_when_its_time_runs_out():
     assert max(bounds) == oracle.optimum(model)
 
 
+def test_scip_survives_being_called_from_many_threads(write):
+    file = write("min\n x + y\nst\n [ x * y ] >= 12\nbounds\n x <= 9\n y <= 9\nend\n")
+    program = f"""
+import preheat, threading
+from preheat.bridge.solvers import interface, scip
+task = interface.Task(preheat.read("mip", {str(file)!r}).matrix, options={{"limits/nodes": 1}})
+for _ in range(70):
+    (thread := threading.Thread(target=scip.solve, args=(task, interface.Link()))).start()
+    thread.join()
+"""
+    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (0, "")
+
+
 def test_a_model_that_drifts_away_is_never_optimal(read):
     result = preheat.solve(read("max\n x\nst\n - y + [ x^2 ] <= 0\nend\n"), "exact", 30)
     assert (result.status, result.bound) == ("feasible", None)
