@@ -14,7 +14,12 @@ import numpy as np
 
 from preheat.bridge.solvers.fixed_lp import repaired
 from preheat.bridge.solvers.interface import Link, Options, Outcome, Solve, Task
-from preheat.bridge.transforms.numerics import NumericalWarning, is_well_conditioned
+from preheat.bridge.transforms.numerics import (
+    NumericalWarning,
+    cost_warning,
+    is_well_conditioned,
+    warning_when_scaled,
+)
 from preheat.bridge.transforms.rewriting import Chain, Kind, Transform, UnsupportedModel, chained
 from preheat.bridge.transforms.scale import numerical_warning
 from preheat.instances.matrix import NOISE, Vector
@@ -43,9 +48,12 @@ def follow(
         task = replace(task, is_ill_conditioned=True)
     for route in routes:
         try:
-            relay = _Relay(task, link, chained(route.transforms, task.matrix, task.start), deadline)
+            chain = chained(route.transforms, task.matrix, task.start)
+            relay = _Relay(task, link, chain, deadline)
             if task.is_ill_conditioned:  # judged anew, since a solution can tighten the bounds
-                relay.warn(numerical_warning(task.matrix, task.start))
+                # Most copies pass the quick test, which saves conditioning the model once more.
+                is_fit = not (cost_warning(task.matrix) or warning_when_scaled(chain.matrix))
+                relay.warn(None if is_fit else numerical_warning(task.matrix, task.start))
             outcome = relay.solve(run, route.options)
             if outcome != Outcome.UNDECIDED:
                 return outcome
