@@ -18,7 +18,7 @@ from preheat.bridge.race.lanes.solver import SolverLane, Terms
 from preheat.bridge.race.lanes.user_heuristic import UserHeuristicLane
 from preheat.bridge.race.run import Run
 from preheat.bridge.solvers import SPARES, solver_named
-from preheat.bridge.transforms.numerics import is_well_conditioned
+from preheat.bridge.transforms.numerics import has_large_sides, is_well_conditioned
 from preheat.bridge.workers import system
 from preheat.instances.base import Instance
 from preheat.instances.errors import InputError
@@ -94,6 +94,7 @@ class _Solvers:
             matrix = translation.matrix.minimised()
             run.board.resolve_costs_down_to(matrix.largest_cost)
             run.is_ill_conditioned = bool(matrix.integer.any()) and not is_well_conditioned(matrix)
+            run.has_large_sides = bool(matrix.integer.any()) and has_large_sides(matrix)
             run.quadratic = matrix if matrix.is_quadratic else None
             lanes += [OpeningLane(run, translation, a) for a in attempts if a.opening]
         attempts = [attempt for attempt in attempts if not attempt.opening]

@@ -32,6 +32,7 @@ class Run:
     duals: Vector | None = None  # of an LP, as its solver gave them
     is_ill_conditioned: bool = False  # whether the model has integers and extreme numbers
     quadratic: Matrix | None = None  # the minimised model, if not every solver takes it
+    has_large_sides: bool = False  # whether it has integers, and large sides in rows with fractions
     searches: list[Search] = field(default_factory=list)  # one for each of the search's threads
     is_search_under_way: bool = False  # whether one of them has made a step
     is_search_needless: bool = False  # as it is on a pure LP

@@ -27,6 +27,7 @@ class Solver:
 
     function: Callable[[Any, Any], Any]  # takes a Task and a Link, and returns an Outcome
     is_exact: bool = False  # whether its proofs rest on exact arithmetic
+    has_relative_tolerance: bool = False  # which makes its proofs frail where sides are large
     is_silent: bool = False  # whether it neither takes nor reports anything until it ends
     takes_solutions: bool = False  # whether it can be given better solutions while it runs
     restarts_quickly: bool = False  # whether it pays to start it again from a better solution
@@ -48,7 +49,13 @@ class Solver:
 SOLVERS = {
     "highs": Solver(solve_highs, takes_solutions=True, thread_share=0.25),
     "cpsat": Solver(solve_cpsat, is_exact=True, restarts_quickly=True, finds_solutions=True),
-    "scip": Solver(solve_scip, takes_solutions=True, takes_products=True, most_threads=1),
+    "scip": Solver(
+        solve_scip,
+        has_relative_tolerance=True,
+        takes_solutions=True,
+        takes_products=True,
+        most_threads=1,
+    ),
     "pdhg": Solver(solve_pdhg, is_exact=True, takes_solutions=True, takes_threads=True),
 }
 SPARES = ("highs", "cpsat")  # they try a model on which the chosen solvers have failed

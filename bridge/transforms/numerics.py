@@ -18,6 +18,7 @@ from preheat.bridge.transforms import MOST_TOTAL_COST
 from preheat.instances.matrix import Mask, Matrix, Vector, largest_finite
 from preheat.instances.mip.quadratic import column_name
 
+_LARGE_SIDE = 1e4
 _SLIGHT = 1e-5  # a term that adds less to its row is close to the checker's tolerance
 
 
@@ -69,6 +70,12 @@ def is_well_conditioned(matrix: Matrix) -> bool:
     if matrix not in _VERDICTS:  # the race, the routes and the transforms each ask
         _VERDICTS[matrix] = not (cost_warning(matrix, _AS_GIVEN) or warning_as_given(matrix))
     return _VERDICTS[matrix]
+
+
+def has_large_sides(matrix: Matrix) -> bool:
+    """Whether a tolerance of a millionth of a side would hide a cent in some row."""
+    sides = largest_finite(matrix.row_lower, matrix.row_upper)
+    return bool((sides[matrix.fractional_rows] > _LARGE_SIDE).any())
 
 
 def warning_when_scaled(matrix: Matrix) -> NumericalWarning | None:

@@ -17,6 +17,8 @@ _LAST_PLACES = 4e-16  # the relative error of a number that took a few operation
 # that was computed. The second is lower, since such noise may be multiplied by other rows.
 _UNNOTICED, _UNNOTICED_IF_COMPUTED = 1e-8, 1e-11
 _TYPED_PLACES = 6
+# Round numbers have so many steps to a unit. One side in a thousand is this near a step by chance.
+_ROUND_STEPS, _BY_CHANCE = (600, 30_000, 1_000_000), 1e-3
 _COARSEST_BIT = 2.0**-22  # the last binary place of a number near a billion
 _ROOM_FOR_SOLVER = 0.85  # the share of the allowance that leaves the rest to a solver's tolerance
 # The denominators that people's numbers have. The odd one serves thirds, minutes and sevenths.
@@ -99,7 +101,10 @@ def _outer_sides(matrix: Matrix, upper: Vector, steps: Vector) -> Vector:
     of_integers += np.where(
         (steps > 1) & ((error := _LAST_PLACES * np.abs(upper)) > _UNNOTICED), error, 0
     )
-    noise = np.minimum(_noise(upper), matrix.allowance / 2)
+    noise = _noise(upper)
+    if matrix.integer.any():  # In an LP, such noise cannot move the optimum by more than noise.
+        noise = np.maximum(noise, _short_of_round_number(upper))
+    noise = np.minimum(noise, matrix.allowance / 2)
     return np.where(matrix.integer_rows, of_integers, upper + noise)
 
 
@@ -118,6 +123,17 @@ def _noise(numbers: Vector) -> Vector:
         _LAST_PLACES * sizes, 2 * last_bit * (~is_typed & (last_bit <= _COARSEST_BIT))
     )
     return np.where(noise > np.where(is_typed, _UNNOTICED, _UNNOTICED_IF_COMPUTED), noise, 0)
+
+
+def _short_of_round_number(upper: Vector) -> Vector:
+    """How far each side is below a round number, where that is too close to be chance."""
+    sides, found = np.where(np.isfinite(upper), upper, 0), np.zeros(len(upper))
+    for steps in _ROUND_STEPS:
+        short = np.rint(sides * steps) / steps - sides
+        found = np.where(
+            (short > _UNNOTICED_IF_COMPUTED) & (short * steps < _BY_CHANCE), short, found
+        )
+    return np.where(found < 2 * _COARSEST_BIT, found, 0)
 
 
 def _uncrossed(lower: Vector, upper: Vector, allowed: Vector | float) -> tuple[Vector, Vector]:

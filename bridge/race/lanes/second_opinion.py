@@ -72,7 +72,9 @@ class SecondOpinion:
             return [name for name in (*SECOND_OPINIONS, WITHOUT_PRESOLVE) if name not in claimants]
         if board.status == Status.INFEASIBLE:
             return [name for name in (WITHOUT_PRESOLVE, AS_WRITTEN) if name not in claimants][:1]
+        solvers = list(map(solver_named, claimants))
         is_frail = run.is_ill_conditioned or not board.proved
-        if is_frail and not any(solver_named(name).is_exact for name in claimants):
+        is_frail |= run.has_large_sides and all(s.has_relative_tolerance for s in solvers)
+        if is_frail and not any(solver.is_exact for solver in solvers):
             return [name for name in (AS_WRITTEN, WITHOUT_PRESOLVE) if name not in claimants][:1]
         return ()
