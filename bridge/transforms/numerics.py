@@ -18,6 +18,7 @@ from preheat.bridge.transforms import MOST_TOTAL_COST
 from preheat.instances.matrix import Mask, Matrix, Vector, largest_finite
 from preheat.instances.mip.quadratic import column_name
 
+_SIDE_OVER_VALUE = 100
 _LARGE_SIDE = 1e4
 _SLIGHT = 1e-5  # a term that adds less to its row is close to the checker's tolerance
 
@@ -120,7 +121,9 @@ def _row_warning(matrix: Matrix, limits: _Limits) -> NumericalWarning | None:
     if values.max(initial=0) > limits.value:
         template = "{0} can take values that are too large; give it tighter bounds"
         return NumericalWarning(template, None, (int(values.argmax()),))
-    sides = largest_finite(matrix.row_lower, matrix.row_upper) / most
+    sides = largest_finite(matrix.row_lower, matrix.row_upper)
+    # The rounding error of a side with fractions must stay below the solver's absolute tolerance.
+    sides = np.maximum(sides / most, sides * matrix.fractional_rows / _SIDE_OVER_VALUE)
     if sides.max(initial=0) > limits.value:
         template = "row {row} has a side of size {side}; use larger units for its variables"
         return NumericalWarning(template, int(sides.argmax()))

@@ -11,7 +11,7 @@ from preheat.bridge.solvers import AS_WRITTEN, SECOND_OPINIONS, WITHOUT_PRESOLVE
 with late_imports():
     from preheat.bridge.problems.quadratic_attempts import second_opinions
 
-_LEAST_SECONDS = 0.25
+_LEAST_SECONDS, _QUICK_SECONDS = 0.25, 0.2
 
 
 class SecondOpinion:
@@ -73,8 +73,12 @@ class SecondOpinion:
         if board.status == Status.INFEASIBLE:
             return [name for name in (WITHOUT_PRESOLVE, AS_WRITTEN) if name not in claimants][:1]
         solvers = list(map(solver_named, claimants))
+        if any(solver.is_exact for solver in solvers):
+            return ()
         is_frail = run.is_ill_conditioned or not board.proved
-        is_frail |= run.has_large_sides and all(s.has_relative_tolerance for s in solvers)
-        if is_frail and not any(solver.is_exact for solver in solvers):
+        if is_frail or (run.has_large_sides and all(s.has_relative_tolerance for s in solvers)):
             return [name for name in (AS_WRITTEN, WITHOUT_PRESOLVE) if name not in claimants][:1]
+        # Large sides mislead a presolve now and then, and a quick proof costs little to check.
+        if run.has_large_sides and run.clock.elapsed() < _QUICK_SECONDS:
+            return [name for name in (WITHOUT_PRESOLVE,) if name not in claimants]
         return ()
