@@ -84,8 +84,12 @@ class Planted:
         for x, (lower, upper), whole in zip(point, self.bounds, self.integer, strict=True):
             if not lower - absolute <= x <= upper + absolute or (whole and x.denominator > 1):
                 return False
-        misses = (row.miss(point) for row in self.rows)
-        return all(miss <= absolute + relative * size for miss, size in misses)
+        for row in self.rows:
+            miss, size = row.miss(point)
+            # A side beyond a billion has a rounding error above the tolerance.
+            if miss > max(absolute, 1e-15 * abs(row.side.computed)) + relative * size:
+                return False
+        return True
 
     def best_known(self, solutions):
         """The least cost of the planted point and of those solutions that are off by noise only."""

@@ -1,5 +1,6 @@
 """HiGHS, for any linear model."""
 
+import contextlib
 import math
 import time
 from dataclasses import replace
@@ -12,7 +13,11 @@ from preheat.bridge.solvers.certificate import directions, duality_gap, is_ray
 from preheat.bridge.solvers.highs_model import TIGHTEST, is_optimal, load, set_basis
 from preheat.bridge.solvers.interface import Link, Options, Outcome, Task
 from preheat.bridge.solvers.routes import Route, follow
-from preheat.bridge.transforms.numerics import cost_warning, warning_when_scaled
+from preheat.bridge.transforms.numerics import (
+    cost_warning,
+    is_well_conditioned,
+    warning_when_scaled,
+)
 from preheat.bridge.transforms.outwards import round_outwards, widen
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.tighten import tighten
@@ -54,7 +59,15 @@ def solve_as_written(task: Task, link: Link) -> Outcome:
 
 def solve_without_presolve(task: Task, link: Link) -> Outcome:
     """A second opinion on any verdict. It admits every point that the checker would."""
-    routes = Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)
+    if task.start is None and not is_well_conditioned(task.matrix):
+        # The first verdict came from a conditioned copy, so HiGHS's defaults have not been tried.
+        began = time.monotonic()
+        with contextlib.suppress(RuntimeError):
+            outcome = solve_as_written(task, link)
+            if outcome not in (Outcome.INFEASIBLE, Outcome.UNDECIDED):
+                return outcome
+        task = replace(task, seconds=task.seconds - (time.monotonic() - began))
+    routes = Route(_WIDENED, {"presolve": "off"}), Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)
     if task.start is not None or not cost_warning(task.matrix):
         return follow(routes, _run, task, link)
     # Extreme costs would void any verdict, although they have no part in infeasibility.
