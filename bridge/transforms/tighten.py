@@ -10,7 +10,7 @@ import numpy as np
 
 from preheat.bridge.transforms.numerics import is_well_conditioned
 from preheat.bridge.transforms.rewriting import Rewriting
-from preheat.instances.matrix import TOLERANCE, Mask, Matrix, Vector, is_whole
+from preheat.instances.matrix import TOLERANCE, Mask, Matrix, Vector, is_whole, largest_finite
 from preheat.instances.mip.rows import take_entries
 
 _ROUNDS = 8
@@ -140,7 +140,8 @@ def remove_fixed_terms(matrix: Matrix, start: Vector | None = None) -> Rewriting
     """
     fixed = (matrix.lower == matrix.upper)[matrix.indices]
     terms = np.where(fixed, matrix.lower[matrix.indices], 0) * matrix.coefficients
-    sums, error = matrix.row_sums(terms), _rounding_error(matrix, terms)
+    sums = matrix.row_sums(terms)
+    error = _rounding_error(matrix, terms) + _error_of_sides(matrix) * (sums != 0)
     excess = np.maximum(matrix.row_lower - sums, sums - matrix.row_upper)
     error[(matrix.row_sums(~fixed) == 0) & (excess <= matrix.allowance + error)] = np.inf
     lower, upper = matrix.row_lower - sums - error, matrix.row_upper - sums + error
@@ -162,6 +163,12 @@ def _rounding_error(matrix: Matrix, terms: Vector) -> Vector:
     sizes = matrix.row_sums(np.abs(terms))
     inexact = (matrix.row_sums(~is_whole(terms)) > 0) | (sizes >= 2.0**53)
     return np.where(inexact, _ROUNDING * sizes * np.sqrt(np.diff(matrix.starts)), 0)
+
+
+def _error_of_sides(matrix: Matrix) -> Vector:
+    """A side keeps this error when a large term is taken out, and scaling would magnify it."""
+    sizes = largest_finite(matrix.row_lower, matrix.row_upper)
+    return _ROUNDING / 4 * sizes * matrix.fractional_rows
 
 
 def _with_smaller_coefficients(matrix: Matrix) -> Matrix:
@@ -188,6 +195,7 @@ def _with_smaller_coefficients(matrix: Matrix) -> Matrix:
     smaller, at = np.where(shrinks, np.copysign(size, rates), rates), rows[shrinks]
     sides = sides - np.bincount(at, (rates * worst)[shrinks], count)
     sides += np.bincount(at, (smaller * worst)[shrinks], count)
+    sides += _error_of_sides(matrix) * (matrix.row_sums(shrinks) > 0)
     return replace(
         matrix,
         coefficients=sign[rows] * smaller,

@@ -42,6 +42,7 @@ TRANSFORMS = [
     discretise,
     functools.partial(discretise, loose=True),
     restate_a_needless_set,
+    functools.partial(chained, (tighten, scale, scale_costs)),
 ]
 each_transform = pytest.mark.parametrize("transform", TRANSFORMS)
 seeds = st.integers(0, 10**6)
