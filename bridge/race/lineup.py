@@ -17,7 +17,7 @@ from preheat.bridge.race.lanes.second_opinion import SecondOpinion
 from preheat.bridge.race.lanes.solver import SolverLane, Terms
 from preheat.bridge.race.lanes.user_heuristic import UserHeuristicLane
 from preheat.bridge.race.run import Run
-from preheat.bridge.solvers import SPARES, solver_named
+from preheat.bridge.solvers import OUTSIDER, SPARES, solver_named
 from preheat.bridge.transforms.numerics import has_large_sides, is_well_conditioned
 from preheat.bridge.workers import system
 from preheat.instances.base import Instance
@@ -175,7 +175,9 @@ class _Checking(BackgroundTask):
             return ()
         handover = Handover(run.instance, self._formulation)
         lanes: list[Lane] = []
-        if (translation := handover.translation) and size.nonzeros <= _SMALL:
+        # SCIP writes some warnings straight to the terminal, which must not be the user's.
+        may_stay = size.nonzeros <= _SMALL and self._solvers[-1] != OUTSIDER
+        if (translation := handover.translation) and may_stay:
             attempt = Attempt(self._solvers[-1], opening=min(seconds, _IN_PROCESS))
             lanes.append(OpeningLane(run, translation, attempt, checks_proof=True))
             if seconds <= _IN_PROCESS:

@@ -60,6 +60,7 @@ SOLVERS = {
 }
 SPARES = ("highs", "cpsat")  # they try a model on which the chosen solvers have failed
 SECOND_OPINIONS = ("highs", "cpsat", "scip")  # they are asked to confirm a proof
+OUTSIDER = "scip"  # it takes any model and shares no code with HiGHS
 # These only assist. Fractions are slow, and are used where floating point cannot settle a model.
 FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "highs without presolve"
 QUICKLY, RELAXATION = "highs for sub-MIPs", "highs on the relaxation"

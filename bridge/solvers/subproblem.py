@@ -5,7 +5,7 @@ import math
 import time
 from dataclasses import replace
 
-from preheat.bridge.solvers import AS_WRITTEN, QUICKLY, WITHOUT_PRESOLVE, solver_named
+from preheat.bridge.solvers import AS_WRITTEN, OUTSIDER, QUICKLY, WITHOUT_PRESOLVE, solver_named
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND
 from preheat.bridge.transforms.numerics import NumericalWarning, is_well_conditioned
@@ -71,11 +71,18 @@ def _with_second_opinion(task: Task, found: _Findings) -> Outcome:
         return outcome
     spent, first, must_agree = time.monotonic() - began, found.values, bool(found.warning)
     seconds = max(_LEAST_SECOND_OPINION, task.seconds - spent if must_agree else spent)
-    solver = solver_named(WITHOUT_PRESOLVE if first is None else AS_WRITTEN)
-    try:
-        second: Outcome = solver.solve(replace(task, start=first, seconds=seconds), found)
-    except RuntimeError:
-        second = Outcome.UNDECIDED
+    again = replace(task, start=first, seconds=seconds)
+    second = _opinion(WITHOUT_PRESOLVE if first is None else AS_WRITTEN, again, found)
+    if found.values is None and second != Outcome.INFEASIBLE:
+        second = _opinion(OUTSIDER, replace(again, options={}), found)
     cost = task.matrix.cost_of
     is_refuted = found.values is not None and (first is None or cost(found.values) < cost(first))
     return second if must_agree or is_refuted else outcome
+
+
+def _opinion(solver: str, task: Task, found: _Findings) -> Outcome:
+    try:
+        outcome: Outcome = solver_named(solver).solve(task, found)
+    except RuntimeError:
+        return Outcome.UNDECIDED
+    return outcome

@@ -74,7 +74,16 @@ def test_no_claim_excludes_a_planted_solution(way, seed, is_rewritten):
 
 @pytest.mark.parametrize(
     ("seed", "way"),
-    [(970, "scip"), (997, "fractions"), (2985, "highs"), (4810, "highs"), (5407, "highs")],
+    [
+        (970, "scip"),
+        (997, "fractions"),
+        (2985, "highs"),
+        (4810, "highs"),
+        (5407, "highs"),
+        (8399, "hybrid"),
+        (8882, "highs"),
+        (17445, "hybrid"),
+    ],
 )
 def test_planted_models_that_once_misled_a_solver(seed, way):
     model = rewritten(planted_model(seed), seed) if seed % 2 else planted_model(seed)

@@ -1,12 +1,19 @@
 """The lane that has an independent solver check a proof before it ends the run."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from preheat.bridge.late import late_imports
 from preheat.bridge.race.lane import Gains, Lane, State
 from preheat.bridge.race.run import Run
 from preheat.bridge.result import Status
-from preheat.bridge.solvers import AS_WRITTEN, SECOND_OPINIONS, WITHOUT_PRESOLVE, solver_named
+from preheat.bridge.solvers import (
+    AS_WRITTEN,
+    OUTSIDER,
+    SECOND_OPINIONS,
+    WITHOUT_PRESOLVE,
+    solver_named,
+)
 
 with late_imports():
     from preheat.bridge.problems.quadratic_attempts import second_opinions
@@ -29,20 +36,28 @@ class SecondOpinion:
         self._run, self._lanes_for = run, lanes_for
         self._checked: tuple[Status, float | None] | None = None  # the proof that was last sent out
         self._interrupted: Sequence[str] = ()
+        self._outsider_at = math.inf  # when to ask another solver about an infeasibility
 
     def state(self) -> State:
         is_refuted = bool(self._interrupted) and not self._run.board.claimants
-        is_due = bool(self._solvers_to_ask())
+        is_due = bool(self._solvers_to_ask()) or self._awaits_outsider()
         return State(busy=is_refuted or is_due, checks_proof=is_due)
 
     def advance(self, threads: int) -> Sequence[Lane]:
-        run, endless = self._run, float("inf")
+        run, endless = self._run, math.inf
         if solvers := self._solvers_to_ask():
             self._checked = run.board.status, run.board.objective
+            if not (
+                run.board.best or run.quadratic or OUTSIDER in (*solvers, *run.board.claimants)
+            ):
+                self._outsider_at = run.clock.elapsed() + _QUICK_SECONDS
             if run.settings.params["confirm"] or not run.board.proved:
                 return self._lanes_for(solvers, endless)
             self._interrupted = solvers
             return self._lanes_for(solvers, max(_LEAST_SECONDS, run.clock.elapsed()))
+        if self._awaits_outsider() and run.clock.elapsed() >= self._outsider_at:
+            self._outsider_at, self._interrupted = math.inf, [OUTSIDER]
+            return self._lanes_for([OUTSIDER], max(_LEAST_SECONDS, run.clock.elapsed()))
         if self._interrupted and not run.board.claimants:
             solvers, self._interrupted = self._interrupted, ()
             return self._lanes_for(solvers, endless)
@@ -53,6 +68,12 @@ class SecondOpinion:
         if board.claimants and not board.is_confirmed and (self._checked or self._solvers_to_ask()):
             board.note(f"no second solver confirmed the proof by {board.claimants[0]} in time")
         return True
+
+    def _awaits_outsider(self) -> bool:
+        """HiGHS can be very slow without its presolve, so another solver soon joins it."""
+        board = self._run.board
+        is_open = board.best is None and bool(board.claimants) and not board.is_confirmed
+        return is_open and self._outsider_at < math.inf
 
     def _solvers_to_ask(self) -> Sequence[str]:
         solvers, run = self._for_linear_model(), self._run
@@ -70,7 +91,7 @@ class SecondOpinion:
             return ()
         if run.settings.params["confirm"]:
             return [name for name in (*SECOND_OPINIONS, WITHOUT_PRESOLVE) if name not in claimants]
-        if board.status == Status.INFEASIBLE:
+        if board.best is None:
             return [name for name in (WITHOUT_PRESOLVE, AS_WRITTEN) if name not in claimants][:1]
         solvers = list(map(solver_named, claimants))
         if any(solver.is_exact for solver in solvers):

@@ -61,6 +61,10 @@ def program_of(matrix: Matrix, noise: float) -> Program:
     return Program(rows, costs, lower, upper, integers, len(matrix.cost))
 
 
+def has_computed_rates(matrix: Matrix) -> bool:
+    return any(map(_is_computed, [*matrix.costs.tolist(), *matrix.coefficients.tolist()]))
+
+
 def _error(limit: float, noise: float) -> float:
     return _ROUNDING * abs(limit) + noise if _is_computed(limit) else 0.0
 

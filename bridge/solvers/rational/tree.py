@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 
 from preheat.bridge.solvers.interface import Link, Outcome, Task
-from preheat.bridge.solvers.rational.program import Program, program_of
+from preheat.bridge.solvers.rational.program import Program, has_computed_rates, program_of
 from preheat.bridge.solvers.rational.simplex import Bounds, Interrupted, Tableau
 from preheat.bridge.solvers.routes import Route, follow
 from preheat.bridge.transforms.outwards import round_outwards
@@ -36,6 +36,8 @@ def _run(task: Task, link: Link) -> Outcome:
         tree = _Tree(program, lambda: link.stopped() or time.monotonic() >= deadline)
         if (outcome := tree.search()) != Outcome.INFEASIBLE:
             break
+    if outcome == Outcome.UNBOUNDED and has_computed_rates(task.matrix):
+        outcome = Outcome.UNDECIDED  # the gain along the ray may be only their rounding error
     if tree.best is not None:
         link.solution(np.array(list(map(float, tree.best))))
     if (floor := tree.floor) is not None:
