@@ -166,7 +166,7 @@ FORMATS = [
     Format("old.wcnf", "mincostsat", WCNF),
     Format("new.wcnf", "mincostsat", "c café\nh 1 2 0\nh -1 3 0\n2 -1 0\n4 -2 -3 0\n"),
     Format("plain.cnf", "mincostsat", "p cnf «3» «2»\n1 2 0\n-1 3 0\n"),
-    Format("costs.opb", "mincostsat", OPB),
+    Format("costs.opb", "mincostsat", OPB, also="mip"),
     Format("cover.txt", "mincostsat", "«2» «4»\n4 1 2 7\n2 1 2\n3 1 3 4\n"),
     Format("steiner.txt", "mincostsat", "«4» «2»\n1 2 3\n2 3 4\n"),
     Format("text.clq", "cutclique", "c café\np edge «4» «4»\ne 1 2\ne 2 3\ne 1 3\ne 3 4\n"),

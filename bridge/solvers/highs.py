@@ -93,7 +93,10 @@ def _run(task: Task, link: Link) -> Outcome:
 
     highs = loaded(matrix)
     _prepare(highs, task, link)
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError and task.start is not None and not is_mip:
+        # It can fail to make a basis of a point, as when the LP is unbounded.
+        _prepare(highs := loaded(matrix), replace(task, start=None), link)
+        highs.run()
     status = highs.getModelStatus().name
     if status in ("kUnbounded", "kUnboundedOrInfeasible"):
         # It is unbounded if it has both a solution and an improving ray.

@@ -254,6 +254,12 @@ def test_the_relaxations_of_public_models_get_duals(data):
         assert "duals" in preheat.solve(dataclasses.replace(mip, matrix=matrix), "exact").details
 
 
+def test_an_unbounded_lp_is_recognised_from_a_start(data):
+    matrix = preheat.read("mip", data / "mip/gas11.mps").matrix.minimised()
+    SOLVERS["highs"].solve(Task(matrix), link := Recorder(matrix))
+    assert SOLVERS["highs"].solve(Task(matrix, link.values), link) == Outcome.UNBOUNDED
+
+
 def test_listing_solutions_takes_memory_as_the_model_does():
     size = 2000
     matrix = Model([1] * size, [], [(0, 9)] * size, [True] * size).instance().matrix

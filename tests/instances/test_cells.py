@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import math
+import re
 import warnings
 
 import pytest
@@ -58,12 +59,12 @@ def table_of(cells, delimiter=",", total=None, **hints):
 def test_numbers_are_read_back_or_else_the_option_settles_it(
     cents, step, locale, writer, gap, has_total
 ):
-    # Babel 2.19 groups these digits wrongly.
-    assume(locale != "de_CH" or writer not in ("percent", "accounts"))
     values = [number * step / 100 for number in cents]
     write = WRITERS[writer]
     total = write(round(sum(values), 2), locale) if has_total and sum(cents) else None
     cells = [gap, *(write(value, locale) for value in values)]
+    # Babel 2.19 groups the digits of large Swiss numbers wrongly.
+    assume(not any(re.search(r"\d{4}['\u2019]", cell) for cell in [*cells, total or ""]))
     try:
         table = table_of(cells, LOCALES[locale], total)
         read = table.numbers(table.column("amount"), MISSING)
