@@ -63,7 +63,7 @@ def solve_submip(order: SubMip) -> Answer:
 
 
 def _with_second_opinion(task: Task, found: _Findings) -> Outcome:
-    """Solve with HiGHS, and check a proof wherever the race would."""
+    """Solve with HiGHS, and check an infeasibility, or an ill-conditioned model's optimum."""
     began = time.monotonic()
     outcome: Outcome = solver_named("highs").solve(task, found)
     is_frail = task.matrix.integer.any() and not is_well_conditioned(task.matrix)

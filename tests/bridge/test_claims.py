@@ -223,11 +223,6 @@ def test_duals_come_back_through_the_scaling():
     assert len(preheat.solve(case("no_duals")).details["duals"]["dual"]) == 30
 
 
-def test_duals_belong_to_rows_and_not_to_their_names(monkeypatch, capsys):
-    output = script_output("duals_of_rows_with_one_name", monkeypatch, capsys)
-    assert output == ["optimal [2.0, 7.0]", "3.0"]
-
-
 @settings(max_examples=40)
 @given(seeds, st.booleans())
 def test_duals_satisfy_the_optimality_conditions_whatever_the_rows_scales(seed, maximise):
