@@ -10,6 +10,7 @@ from typing import Any
 from preheat.bridge import machine
 from preheat.bridge.late import late_imports
 from preheat.bridge.problems.binding import Problem
+from preheat.bridge.solvers.certificate import reduced_costs
 from preheat.bridge.workers.assistant import Assistant, AssistantFailed
 from preheat.bridge.workers.messages import Ask, Build
 from preheat.heuristics.mip.first_point import FirstPoint
@@ -110,6 +111,10 @@ class Lns:
         """Take over a better solution, unless the model is over a pool and may not contain it."""
         if solution is not self._adopted and not self._formulation.pool:
             self._waiting = self._adopted = solution
+
+    def guide(self, values: Vector, duals: Vector) -> None:
+        if (incumbent := self._incumbent) and self._direct and incumbent.root is None:
+            incumbent.root = values, reduced_costs(incumbent.matrix.minimised(), duals)[0]
 
     def close(self) -> None:
         self._slices.close()  # or the search's arrays would wait for the garbage collector

@@ -90,6 +90,14 @@ class Named(Protocol):
 
 
 @runtime_checkable
+class Guided(Protocol):
+    """A search on a model that can use the solution of its LP relaxation."""
+
+    def guide(self, values: Any, duals: Any) -> None:
+        """Take the LP's values by column, and the duals of the minimised model by row."""
+
+
+@runtime_checkable
 class Reports(Protocol):
     """A search that adds figures of its own to the result's `details`."""
 

@@ -2,7 +2,14 @@
 
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
-from preheat.bridge.solvers import FRACTIONS, RELAXATION
+from preheat.bridge.solvers import (
+    FRACTIONS,
+    RELAXATION,
+    ROOT_BY_IPM,
+    ROOT_BY_PIQP,
+    ROOT_BY_SIMPLEX,
+    solver_named,
+)
 from preheat.bridge.solvers.interface import Options
 from preheat.bridge.solvers.options import MAY_ROUND
 from preheat.bridge.transforms.integers import in_whole_numbers, whole_number_transforms
@@ -14,9 +21,10 @@ from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix
 from preheat.instances.mip.instance import Mip
 from preheat.instances.mip.quadratic import QuadraticMatrix
+from preheat.instances.mip.timeline import timeline
 
 SMALL = 5_000  # nonzeros, and columns, of a model that HiGHS first tries in the caller's process
-_OPENING_SECONDS = 0.03
+_OPENING_SECONDS, _ROOT_SECONDS = 0.03, 0.7
 # Up to so many rows times columns, a model with extreme numbers first goes to exact fractions.
 # The larger limit holds where floating point could prove nothing.
 _CELLS, _CELLS_IF_SUSPECT = 300, 2_500
@@ -27,6 +35,10 @@ _INSPECTED = 200_000  # nonzeros; a larger model is not searched for structure
 # as much. It runs so on a model of more nonzeros than the last number.
 _CPSAT_WORKERS, _CPSAT_WORKERS_AS_HEURISTIC, _CPSAT_IN_FULL = 8, 4, 50_000
 _SECONDS_A_NONZERO = {"cpsat": 1.5e-5, "scip": 2e-5}  # until the search is under way
+_SLOWER = 20  # so many times longer if the LP is most of the model
+_FEW_INTEGERS = 0.1  # of the columns
+_SLOW_ROOT = 200_000  # nonzeros; on a larger LP, an interior point method races the simplex method
+_THIN = 600  # columns across a period, up to which a direct factorisation stays sparse
 
 
 def attempts(instance: Mip, solver: str | None) -> list[Attempt]:
@@ -48,7 +60,9 @@ def _of_linear(instance: Mip, matrix: Matrix, solver: str | None) -> list[Attemp
     is_plain = is_well_conditioned(matrix)
     if instance.conditions and not (solver or is_plain):  # SCIP needs none of the big Ms
         return [Attempt("scip", share=0.5), *(a for a in solvers if a.solver != "scip")]
-    if matrix.integer.any() and (len(matrix.indices) > _SLOW_TO_BOUND or not is_plain):
+    lacks_root = not any(solver_named(attempt.solver).solves_root for attempt in solvers)
+    may_lack_bound = len(matrix.indices) > _SLOW_TO_BOUND or not is_plain
+    if matrix.integer.any() and may_lack_bound and lacks_root:
         solvers.append(Attempt(RELAXATION))
     if max(len(matrix.indices), len(matrix.cost)) > SMALL:
         return solvers
@@ -74,14 +88,30 @@ def _portfolio(matrix: Matrix) -> list[Attempt]:
     options: Options = {"num_workers": _CPSAT_WORKERS}
     if note:
         return [Attempt("cpsat", options, 0.85, note=note), Attempt("highs", challenges=True)]
+    lead_in = {name: seconds * size for name, seconds in _SECONDS_A_NONZERO.items()}
+    if not is_whole and (roots := _roots(matrix)):
+        scip = Attempt("scip", spare=True, lead_in=_SLOWER * lead_in["scip"], challenges=True)
+        return [Attempt("highs", share=0.85), scip, *roots]
     if not is_whole or size > _CPSAT_IN_FULL:
         options = {"num_workers": _CPSAT_WORKERS_AS_HEURISTIC, MAY_ROUND: True}
-    lead_in = {name: seconds * size for name, seconds in _SECONDS_A_NONZERO.items()}
     return [
         Attempt("highs", share=0.85, yields_when_far=True),
         Attempt("cpsat", options, 0.9, spare=True, lead_in=lead_in["cpsat"], challenges=is_whole),
         Attempt("scip", spare=True, lead_in=lead_in["scip"], challenges=True),
     ]
+
+
+def _roots(matrix: Matrix) -> list[Attempt]:
+    """Who solves the LP, for a model whose good solutions are found by rounding that."""
+    if (size := len(matrix.indices)) <= SMALL:
+        return []
+    if matrix.integer.mean() > _FEW_INTEGERS and not timeline(matrix):
+        return []
+    if size <= _SLOW_ROOT:  # A small LP is solved sooner than a worker starts.
+        return [Attempt(ROOT_BY_SIMPLEX, opening=_ROOT_SECONDS * (size < _LARGE_LP))]
+    if (periods := timeline(matrix)) and periods.width <= _THIN:
+        return [Attempt(ROOT_BY_PIQP), Attempt(ROOT_BY_SIMPLEX, share=0.5)]
+    return [Attempt(ROOT_BY_SIMPLEX), Attempt(ROOT_BY_IPM, share=0.5)]
 
 
 def _inspect(matrix: Matrix) -> tuple[bool, str]:

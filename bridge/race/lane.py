@@ -55,6 +55,7 @@ class Solving:
     worked: float = 0.0  # the seconds for which it has had a thread to solve with
     gap: float | None = None  # between its own bound and the run's best solution
     has_bound: bool = False  # whether it has given one that counts
+    has_root: bool = False  # whether it has handed in the solution of the LP relaxation
 
 
 @dataclass(frozen=True)

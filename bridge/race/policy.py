@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from preheat.bridge.race.lane import Claim, Searching, Solving, State
-from preheat.bridge.solvers import solver_named
+from preheat.bridge.solvers import ROOT_BY_SIMPLEX, solver_named
 
 # A search's weight while it finds nothing better. Before a first solution it can show no gains, so
 # it weighs more then, unless it would take the only thread from a solver.
@@ -140,8 +140,12 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
         return State(False)
     if solver_named(own.attempt.solver).only_bounds:
         return _weighed_relaxation(facts, state, own, solvers)
-    solvers = [s for s in solvers if not solver_named(s.attempt.solver).only_bounds]
-    ahead = [s for s in ahead if not solver_named(s.attempt.solver).only_bounds]
+    roots = [s for s in solvers if solver_named(s.attempt.solver).solves_root]
+    if solver_named(own.attempt.solver).solves_root:
+        return _weighed_root(state, own, roots)
+    if len(roots) >= facts.threads and _awaits_root(roots):
+        return replace(state, claim=Claim())
+    solvers, ahead = ([s for s in some if _branches(s)] for some in (solvers, ahead))
     left = math.prod(1 if other.has_ended else 1 - other.attempt.share for other in ahead)
     begin = 0.0 if facts.solver_share is None else facts.search_alone_until
     too_early = facts.elapsed < max(begin, own.joined) + _HEAD_START_SECONDS * (left < 1)
@@ -153,6 +157,10 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
         weight = _weight_for_proof(facts, own, portfolio)
     else:
         weight = _weight_for_solutions(facts, own, part, is_first=left == 1)
+    if roots and left == 1 and facts.has_search and facts.focus != "solutions":
+        # Its cuts are the only way to a better bound, but it must first solve that LP by itself.
+        is_behind = not own.has_bound and _was_too_slow_for_simplex(roots)
+        weight = _SEARCH_FOR_PROOF if is_behind else _FIRST if facts.threads > 1 else weight
     claim = replace(state.claim, weight=weight) if weight else Claim()
     # With a `solver_share`, each solver is sure of its threads for its part of that time.
     progress = (facts.elapsed - begin) / max(own.deadline - begin, 1e-9)
@@ -161,6 +169,26 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
         most = max(state.claim.least, min(state.claim.most, facts.threads // 2))
         claim = replace(state.claim, most=most, urgent=True)
     return replace(state, claim=claim)
+
+
+def _branches(solver: Solving) -> bool:
+    traits = solver_named(solver.attempt.solver)
+    return not (traits.only_bounds or traits.solves_root)
+
+
+def _weighed_root(state: State, own: Solving, roots: list[Solving]) -> State:
+    """The LP comes before all else, and the first method that solves it ends the others."""
+    if not own.has_root and any(other.has_root for other in roots):
+        return State(False)
+    return replace(state, claim=replace(state.claim, weight=_FIRST * own.attempt.share))
+
+
+def _awaits_root(roots: list[Solving]) -> bool:
+    return not (any(root.has_root for root in roots) or all(root.has_ended for root in roots))
+
+
+def _was_too_slow_for_simplex(roots: list[Solving]) -> bool:
+    return any(root.has_root and root.attempt.solver != ROOT_BY_SIMPLEX for root in roots)
 
 
 def _weighed_relaxation(facts: Facts, state: State, own: Solving, solvers: list[Solving]) -> State:

@@ -30,6 +30,7 @@ class Run:
     # Lanes add their figures for the result's `details` here.
     details: dict[str, Any] = field(default_factory=lambda: {"iterations": 0, "solver_runs": []})
     duals: Vector | None = None  # of an LP, as its solver gave them
+    root: tuple[Vector, Vector] | None = None  # the values and duals of a model's LP relaxation
     is_ill_conditioned: bool = False  # whether the model has integers and extreme numbers
     quadratic: Matrix | None = None  # the minimised model, if not every solver takes it
     has_large_sides: bool = False  # whether it has integers, and large sides in rows with fractions

@@ -10,12 +10,14 @@ from preheat.bridge.late import late_imports
 with late_imports():
     from preheat.bridge.solvers.convex.solve import solve_with_clarabel, solve_with_piqp
     from preheat.bridge.solvers.cpsat import solve as solve_cpsat
+    from preheat.bridge.solvers.diving import solve as solve_by_diving
     from preheat.bridge.solvers.highs import solve as solve_highs
     from preheat.bridge.solvers.highs import solve_as_written, solve_quickly, solve_without_presolve
     from preheat.bridge.solvers.linearised import solve_linearised
     from preheat.bridge.solvers.outside.solve import solve as solve_outside
     from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
     from preheat.bridge.solvers.relaxation import solve as solve_relaxation
+    from preheat.bridge.solvers.root import solve_by_ipm, solve_by_piqp, solve_by_simplex
     from preheat.bridge.solvers.row_action.tree import solve as solve_pdhg
     from preheat.bridge.solvers.scip import solve as solve_scip
     from preheat.bridge.solvers.scip import solve_without_presolve as scip_without_presolve
@@ -34,6 +36,7 @@ class Solver:
     takes_threads: bool = False  # whether it can use threads that come free while it runs
     finds_solutions: bool = False  # whether it is worth its time as a heuristic alone
     only_bounds: bool = False  # whether it gives nothing but a bound
+    solves_root: bool = False  # whether it solves the LP relaxation for all lanes, and no more
     takes_products: bool = False  # if not, it gets a quadratic model linearised, or not at all
     needs_no_search: bool = False  # whether it solves all that it takes without branching
     most_threads: int = 1024
@@ -65,7 +68,13 @@ OUTSIDER = "scip"  # it takes any model and shares no code with HiGHS
 FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "highs without presolve"
 QUICKLY, RELAXATION = "highs for sub-MIPs", "highs on the relaxation"
 PIQP, CLARABEL, SCIP_WITHOUT_PRESOLVE = "piqp", "clarabel", "scip without presolve"
+ROOT_BY_SIMPLEX, ROOT_BY_IPM, ROOT_BY_PIQP = "root LP", "root LP by ipm", "root LP by piqp"
+DIVE = "dive"
 _ASSISTANTS = {
+    ROOT_BY_SIMPLEX: Solver(solve_by_simplex, solves_root=True, most_threads=1),
+    ROOT_BY_IPM: Solver(solve_by_ipm, solves_root=True, most_threads=1),
+    ROOT_BY_PIQP: Solver(solve_by_piqp, solves_root=True, most_threads=1),
+    DIVE: Solver(solve_by_diving),
     # These two count as exact, since their proofs are duality gaps that we verify.
     PIQP: Solver(solve_with_piqp, is_exact=True, takes_products=True, needs_no_search=True),
     CLARABEL: Solver(solve_with_clarabel, is_exact=True, takes_products=True, needs_no_search=True),

@@ -49,7 +49,14 @@ _LP_ROUTES = (Route(_SCALED), Route(_SCALED, TIGHTEST), *_MIP_ROUTES[1:])
 
 
 def solve(task: Task, link: Link) -> Outcome:
-    return follow(_MIP_ROUTES if task.matrix.integer.any() else _LP_ROUTES, _run, task, link)
+    if not task.matrix.integer.any():
+        return follow(_LP_ROUTES, _run, task, link)
+    routes = list(_MIP_ROUTES)
+    if task.gap and "mip_rel_gap" not in task.user_options:
+        # HiGHS fixes more variables if it knows the gap. Should it stop too soon, as it may without
+        # the objective's offset, the usual routes go on.
+        routes.insert(0, Route(_CONDITIONED, {"mip_rel_gap": 0.999 * task.gap}))
+    return follow(routes, _run, task, link)
 
 
 def solve_as_written(task: Task, link: Link) -> Outcome:

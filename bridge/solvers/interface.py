@@ -37,6 +37,7 @@ class Task:
     user_options: Mapping[str, str] = field(default_factory=dict)  # they win over `options`
     log: Callable[[str], None] | None = None  # takes the solver's own log
     cutoff: float = float("inf")  # the solver may ignore solutions that cost this much or more
+    gap: float = 0.0  # the relative gap at which the run will end, so that no finer proof is needed
     special: Restatement | None = None  # how the matrix restates special constraints, if it does
     is_ill_conditioned: bool = False  # whether the model was, before its transforms
 
@@ -55,6 +56,9 @@ class Link:
 
     def duals(self, values: Vector) -> None:
         """The rows' duals at an LP's optimum, which have yet to be verified."""
+
+    def relaxed(self, values: Vector, duals: Vector) -> None:
+        """The solution of a model's LP relaxation, as a guide for heuristics."""
 
     def warn(self, warning: NumericalWarning | None) -> None:
         """Why the claims that follow count only if another solver agrees, or None if they do."""

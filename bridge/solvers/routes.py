@@ -197,6 +197,10 @@ class _Relay(Link):
         if (duals := self._chain.duals(values)) is not None:
             self._link.duals(duals)
 
+    def relaxed(self, values: Vector, duals: Vector) -> None:
+        if (own := self._chain.duals(duals)) is not None:
+            self._link.relaxed(self._chain.solution(values), own)
+
     def warn(self, warning: NumericalWarning | None) -> None:
         self._is_believed = self._keeps_bounds and not (warning and warning.is_systematic)
         self._link.warn(warning)

@@ -5,7 +5,14 @@ import math
 import time
 from dataclasses import replace
 
-from preheat.bridge.solvers import AS_WRITTEN, OUTSIDER, QUICKLY, WITHOUT_PRESOLVE, solver_named
+from preheat.bridge.solvers import (
+    AS_WRITTEN,
+    DIVE,
+    OUTSIDER,
+    QUICKLY,
+    WITHOUT_PRESOLVE,
+    solver_named,
+)
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE, MAY_ROUND
 from preheat.bridge.transforms.numerics import NumericalWarning, is_well_conditioned
@@ -14,7 +21,11 @@ from preheat.heuristics.mip.answer import Answer, SubMip
 from preheat.instances.matrix import Vector
 
 # These turn off or reduce work that pays only in a long solve.
-_HIGHS = {"mip_allow_restart": False, "mip_detect_symmetry": False, "mip_pscost_minreliable": 1}
+_HIGHS: dict[str, float] = {
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 1,
+}
 _CPSAT = {MAY_ROUND: True, "linearization_level": 0, **LIGHT_PRESOLVE}
 _CONFLICTS_A_NODE = 20
 _LEAST_SECOND_OPINION = 0.2  # seconds
@@ -51,11 +62,12 @@ def solve_submip(order: SubMip) -> Answer:
         except UnsupportedModel:  # HiGHS stands in
             pass
     options = _HIGHS | ({} if limit.steps is None else {"mip_max_nodes": limit.steps})
+    options |= {"mip_abs_gap": order.gap} if order.gap else {}
     task = replace(task, options=options, attended=False, cutoff=order.cutoff)
     if not order.proves:
         outcome = Outcome.STOPPED
         with contextlib.suppress(RuntimeError):
-            outcome = solver_named(QUICKLY).solve(task, found)
+            outcome = solver_named(DIVE if order.solver == DIVE else QUICKLY).solve(task, found)
         return Answer(found.values, outcome != Outcome.STOPPED)
     outcome = _with_second_opinion(task, found)
     complete = outcome in (Outcome.OPTIMAL, Outcome.INFEASIBLE)

@@ -43,6 +43,12 @@ def narrow_bounds(matrix: Matrix, start: Vector | None = None) -> Rewriting:
     return Rewriting(_with_sufficient_bounds(matrix), row_factors=None)
 
 
+def within_cost(matrix: Matrix, ceiling: float) -> Matrix:
+    """One round of bound tightening, which keeps every point that costs at most `ceiling`."""
+    matrix = _narrowed(matrix, *implied_bounds(_cost_row(matrix, ceiling)))
+    return _narrowed(matrix, *implied_bounds(matrix))
+
+
 def implied_bounds(matrix: Matrix) -> tuple[Vector, Vector]:
     """The bounds that each row sets by itself, given the bounds of its other variables.
 

@@ -10,7 +10,7 @@ from typing import Any
 from preheat.bridge.solvers import solver_named
 from preheat.bridge.solvers.interface import Link, Outcome, Task
 from preheat.bridge.transforms.numerics import NumericalWarning
-from preheat.bridge.workers.messages import Bound, Duals, Found, Logged, Solve, Warned
+from preheat.bridge.workers.messages import Bound, Duals, Found, Logged, Relaxed, Solve, Warned
 from preheat.instances.matrix import Matrix, Vector
 
 
@@ -62,6 +62,7 @@ class BuiltModel(Link):
             order.attempt.options,
             self.translation.basis(start) if self._has_basis and start else None,
             user_options=order.user_options,
+            gap=0.0 if self._lazy else order.gap,
             special=getattr(self.translation, "special", None),
             log=(lambda text: self._line.send(Logged(text))) if order.logged else None,
         )
@@ -81,6 +82,9 @@ class BuiltModel(Link):
 
     def duals(self, values: Vector) -> None:
         self._line.send(Duals(values))
+
+    def relaxed(self, values: Vector, duals: Vector) -> None:
+        self._line.send(Relaxed(values, duals))
 
     def warn(self, warning: NumericalWarning | None) -> None:
         if warning != self._warning:

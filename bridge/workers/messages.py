@@ -30,6 +30,7 @@ class Solve:
     seed: int
     user_options: dict[str, str]
     logged: bool
+    gap: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,14 @@ class Logged:
 @dataclass(frozen=True)
 class Duals:
     values: "Vector"
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """The solution of the LP relaxation."""
+
+    values: "Vector"
+    duals: "Vector"
 
 
 @dataclass(frozen=True)

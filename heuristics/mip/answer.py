@@ -37,6 +37,7 @@ class SubMip:
     solver: str = "highs"
     seed: int = 0
     proves: bool = True  # whether to take all the care that a claim needs, or to be quick
+    gap: float = 0.0  # a quick solve may end this far above its bound
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ class Incumbent:
         self.x: Vector | None = None
         self.cost = math.inf
         self.proved, self._seeds = False, itertools.count(1)
+        self.root: tuple[Vector, Vector] | None = None  # others' LP solution, and reduced costs
         self.paused_seconds = 0.0  # between the slices of the search
 
     def offer(self, x: Vector) -> bool:

@@ -10,7 +10,7 @@ from preheat.heuristics.mip.incumbent import Incumbent
 from preheat.heuristics.mip.point import Point
 from preheat.heuristics.mip.propagation import Domains, copy_of, propagate, start_domains
 from preheat.heuristics.mip.relaxation import Relaxation
-from preheat.heuristics.mip.shared import Shared
+from preheat.heuristics.mip.shared import LpSolution, Shared
 from preheat.heuristics.primitives import Floats, random_stream
 
 _SMALL_MODEL = 200_000  # nonzeros up to which every sub-MIP has all continuous variables
@@ -56,6 +56,10 @@ class State:
 
     def catch_up(self) -> None:
         """Take over a solution that has reached the original model in another way."""
+        if self.incumbent.root and not self.shared.lp.exact:
+            kept = self.shared.presolved.kept if self.shared.presolved else slice(None)
+            values, reduced_costs = (vector[kept] for vector in self.incumbent.root)
+            self.shared.lp = LpSolution(self.clipped(values), reduced_costs, exact=True)
         if (x := self.incumbent.x) is not None and x is not self._seen:
             if presolved := self.shared.presolved:
                 x = self.clipped(x[presolved.kept])

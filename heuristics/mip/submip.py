@@ -37,7 +37,7 @@ def restricted(model: Model, x: Floats, free: Integers) -> Matrix:
 class SubMipMethod(Method):
     solver = "highs"
 
-    def solve(self, x: Floats, free: Integers, seconds: float) -> Slices[bool]:
+    def solve(self, x: Floats, free: Integers, seconds: float, gap: float = 0.0) -> Slices[bool]:
         """Solve for these variables, with the others as in x. Returns whether that ended."""
         state, cost = self.state, self.state.model.cost
         if not len(free):
@@ -46,12 +46,14 @@ class SubMipMethod(Method):
         matrix, start = restricted(state.model, x, free), x[free] if x is state.x else None
         cutoff = state.cost - float(cost @ x - cost[free] @ x[free])
         limit, seed = state.incumbent.limit(seconds, NODES_A_SECOND), state.random.integers(2**31)
-        order = SubMip(matrix, start, limit, cutoff, self.solver, int(seed), proves=False)
+        order = SubMip(matrix, start, limit, cutoff, self.solver, int(seed), False, gap)
         answer = yield from state.incumbent.solver.answer(order)
         if answer.values is not None:
-            x = x.copy()
-            x[free] = answer.values
-            state.offer(x)
+            # Where another thread has gained meanwhile, both gains may fit together.
+            for base in (x,) if start is None or state.x is x or state.x is None else (x, state.x):
+                changed = base.copy()
+                changed[free] = answer.values
+                state.offer(changed)
         return answer.complete
 
     def reoptimise(self, x: Floats, decisions: Integers, seconds: float) -> Slices[bool]:

@@ -90,5 +90,8 @@ class OpeningLane(BackgroundTask, Link):
     def duals(self, values: Vector) -> None:
         self.run.duals = values
 
+    def relaxed(self, values: Vector, duals: Vector) -> None:
+        self.run.root = values, duals
+
     def stopped(self) -> bool:
         return self.over.is_set()

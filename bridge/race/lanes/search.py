@@ -16,7 +16,7 @@ from preheat.bridge.race.run import Run
 from preheat.bridge.result import StopReason
 from preheat.bridge.workers.assistant import assistants_paused, awaits_reply
 from preheat.heuristics import stopping
-from preheat.heuristics.search import Budget, Closes, Fails, Named, Reports, Search, Step
+from preheat.heuristics.search import Budget, Closes, Fails, Guided, Named, Reports, Search, Step
 
 # A solver's time limit runs on while it is paused. So a search keeps its thread during a call to a
 # solver, for so many seconds or, in a long run, for this share of the time so far.
@@ -178,6 +178,8 @@ class SearchLane:
                     return
             if (leader := board.best) and board.beats(leader.objective, step.best):
                 search.adopt(leader.solution)
+            if self._run.root and isinstance(search, Guided):
+                search.guide(*self._run.root)
             step = search.step(allowance)
             member.iterations += step.iterations
             self._run.is_search_under_way = True

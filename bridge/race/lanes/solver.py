@@ -72,6 +72,7 @@ class SolverLane:
         self._joined = self._advanced_at = run.clock.elapsed()
         self._next_feed = self._worked = 0.0
         self._bound: float | None = None
+        self._has_root = False
         self._given_up_at: float | None = None
         self._warning: str | None = None
 
@@ -98,6 +99,7 @@ class SolverLane:
             worked=self._worked,
             gap=relative_gap(self._run.board.objective, self._bound),
             has_bound=self._bound is not None and self._warning is None,
+            has_root=self._has_root,
         )
 
     def advance(self, threads: int) -> Sequence[Lane]:
@@ -191,6 +193,8 @@ class SolverLane:
                 self._run.write_log(self._solver, text)
             case messages.Duals(values):
                 self._run.duals = values
+            case messages.Relaxed(values, duals):
+                self._run.root, self._has_root = (values, duals), True
             case messages.Warned(warning):
                 self._warning = self._handover.describe(warning) if warning else None
             case messages.Finished(outcome):
@@ -229,6 +233,7 @@ class SolverLane:
             run.settings.seed,
             options_of(self._solver, run.settings.params),
             logged=run.log is not None,
+            gap=0.0 if terms.checks_proof or terms.pool_start else run.settings.params["gap"],
         )
         worker.send(order)
 

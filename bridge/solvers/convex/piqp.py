@@ -11,9 +11,9 @@ _SETTINGS = {"eps_abs": 1e-9, "eps_rel": 1e-12, "max_iter": 150}
 _GAP = {"eps_duality_gap_abs": 1e-10, "eps_duality_gap_rel": 1e-11}
 
 
-def optimise(form: Form, seconds: float) -> Point:
+def optimise(form: Form, seconds: float, **more: float) -> Point:
     linear, rows, solver = form.linear, form.rows, piqp.SparseSolver()
-    for name, value in (_SETTINGS | _GAP).items():
+    for name, value in (_SETTINGS | _GAP | more).items():
         setattr(solver.settings, name, value)
     lower, upper = linear.row_lower, linear.row_upper
     equal = lower == upper

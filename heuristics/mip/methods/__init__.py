@@ -7,7 +7,7 @@ from preheat.instances.errors import unknown_name
 
 ALL = (
     *("construct", "tight", "restart", "anneal", "gradient", "polish", "dive", "rens", "repair"),
-    *("whole", "rins", "graph", "random", "crossover", "ruin"),
+    *("whole", "rins", "graph", "random", "crossover", "ruin", "rolling", "window"),
 )
 # Users cannot name `polish` and `repair`, which only work on the results of other methods.
 NEIGHBOURHOODS = tuple(name for name in ALL if name not in ("polish", "repair"))

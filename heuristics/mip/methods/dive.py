@@ -22,6 +22,7 @@ _BACKTRACK = 5  # the steps above a fruitless dive's end from which RENS starts
 # A late thread leaves the first solve of the LP to the first thread. This is not 0, since the user
 # may have allowed no other method.
 _WHILE_LP_IS_OPEN = 0.01
+_CHEAP_LP = 20_000  # nonzeros
 
 
 class Dive(Method):
@@ -36,6 +37,8 @@ class Dive(Method):
 
     def relevance(self) -> float:
         state = self.state
+        if state.incumbent.root and state.nonzeros > _CHEAP_LP:  # it would solve that LP again
+            return _WHILE_LP_IS_OPEN
         if_mixed = 2 if state.x is None and len(state.continuous) else 1  # few others find any
         return if_mixed * (
             _WHILE_LP_IS_OPEN if state.joined_late and not state.shared.lp.exact else 1

@@ -1,0 +1,117 @@
+"""The root LP, solved once for the whole run: it gives a bound, and a point for the heuristics.
+
+No claim rests on the LP solver. Whatever duals it ends with, the bound is computed from them anew.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+
+from preheat.bridge.solvers.certificate import dual_bound
+from preheat.bridge.solvers.diving import dive, rounded_against_cost
+from preheat.bridge.solvers.highs_model import is_optimal, load
+from preheat.bridge.solvers.interface import Link, Outcome, Task
+from preheat.bridge.solvers.routes import Route, follow
+from preheat.bridge.transforms.outwards import round_outwards
+from preheat.bridge.transforms.scale import scale_costs
+from preheat.bridge.transforms.tighten import within_cost
+from preheat.instances.matrix import Matrix, Vector
+
+_ROUTES = (Route((round_outwards, scale_costs)),)
+# A bound and a guide need far less accuracy than a solution does.
+_PIQP = {"eps_abs": 1e-3, "eps_rel": 1e-9, "eps_duality_gap_rel": 1e-3, "tau": 0.9}
+_PIQP |= {"rho_init": 1e-9, "delta_init": 1e-9}
+_HIGHS_IPM = {"solver": "ipm", "run_crossover": "off"}  # this is HiPO where that is installed
+_CLOSE = 1e-3  # a bound within this share of the LP's cost is not improved any further
+_MOST_ROUNDS = 200  # of bound tightening
+
+
+def solve_by_simplex(task: Task, link: Link) -> Outcome:
+    """This one goes on to dive for solutions, since it has a basis."""
+    return follow(_ROUTES, _simplex, task, link, warns=False)
+
+
+def solve_by_ipm(task: Task, link: Link) -> Outcome:
+    return follow(_ROUTES, _interior(_highs_ipm), task, link, warns=False)
+
+
+def solve_by_piqp(task: Task, link: Link) -> Outcome:
+    """PIQP factorises the whole system, which is quick if each period is small."""
+    return follow(_ROUTES, _interior(_piqp), task, link, warns=False)
+
+
+def safe_bound(matrix: Matrix, duals: Vector, cost: float) -> float:
+    """A bound from any duals, where `cost` is about the LP's optimum.
+
+    Inexact duals give none while a variable lacks a bound. But only points that cost less than
+    `cost` can refute a bound below it, and the rows often confine all their variables.
+    """
+    bound = dual_bound(matrix, duals)
+    for _ in range(_MOST_ROUNDS):
+        if bound >= cost - _CLOSE * abs(cost):
+            break
+        before, matrix = matrix, within_cost(matrix, cost)
+        if (matrix.lower == before.lower).all() and (matrix.upper == before.upper).all():
+            break
+        bound = max(bound, min(cost, dual_bound(matrix, duals)))
+    return bound
+
+
+def _simplex(task: Task, link: Link) -> Outcome:
+    deadline, highs = time.monotonic() + task.seconds, _loaded(task, solver="simplex")
+    highs.run()
+    if is_optimal(highs):
+        _report(task.matrix, highs, link)
+        dive(highs, task.matrix, link, deadline)
+    return Outcome.STOPPED
+
+
+def _interior(optimise: Callable[[Task], Any]) -> Callable[[Task, Link], Outcome]:
+    def run(task: Task, link: Link) -> Outcome:
+        if highs := optimise(task):
+            _report(task.matrix, highs, link)
+        return Outcome.STOPPED
+
+    return run
+
+
+def _highs_ipm(task: Task) -> Any:
+    (highs := _loaded(task, **_HIGHS_IPM)).run()
+    return highs if highs.getModelStatus().name in ("kOptimal", "kUnknown") else None
+
+
+def _piqp(task: Task) -> Any:
+    """Solve what HiGHS's presolve leaves, and have HiGHS carry the answer back."""
+    from scipy import sparse
+
+    from preheat.bridge.solvers.convex.form import without_cones
+    from preheat.bridge.solvers.convex.piqp import optimise
+    from preheat.bridge.solvers.highs_model import presolved
+
+    if (small := presolved(highs := _loaded(task))) is None:
+        return None
+    form = without_cones(small, sparse.csr_array((len(small.lower),) * 2))
+    point, answer = optimise(form, task.seconds, **_PIQP), highspy.HighsSolution()
+    answer.col_value, answer.row_value = point.values, form.rows @ point.values
+    answer.row_dual, answer.col_dual = point.duals, small.costs - form.rows.T @ point.duals
+    answer.value_valid = answer.dual_valid = True
+    return None if highs.postsolve(answer) == highspy.HighsStatus.kError else highs
+
+
+def _loaded(task: Task, **options: Any) -> Any:
+    lp = replace(task.matrix, integer=np.zeros_like(task.matrix.integer))
+    return load(lp, {"time_limit": task.seconds, **options})
+
+
+def _report(matrix: Matrix, highs: Any, link: Link) -> None:
+    found = highs.getSolution()
+    values, duals = np.array(found.col_value), np.array(found.row_dual)
+    if found.value_valid and np.isfinite(values).all() and np.isfinite(duals).all():
+        link.relaxed(values, duals)
+        if matrix.is_feasible(point := rounded_against_cost(matrix, values)):
+            link.solution(point)
+        link.bound(safe_bound(matrix, duals, float(matrix.costs @ values)))
