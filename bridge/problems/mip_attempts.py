@@ -3,6 +3,7 @@
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.solvers import (
+    AFTER_PIQP,
     FRACTIONS,
     RELAXATION,
     ROOT_BY_IPM,
@@ -83,7 +84,9 @@ def _portfolio(matrix: Matrix) -> list[Attempt]:
     if not matrix.integer.any():
         if size < _LARGE_LP:
             return [Attempt("highs")]
-        return [Attempt("highs", share=0.6), Attempt("highs", {"solver": "ipm"})]
+        is_thin = size > _SLOW_ROOT and _is_thin(matrix)
+        interior = Attempt(AFTER_PIQP) if is_thin else Attempt("highs", {"solver": "ipm"})
+        return [Attempt("highs", share=0.6), interior]
     is_whole, note = _inspect(matrix)
     options: Options = {"num_workers": _CPSAT_WORKERS}
     if note:
@@ -109,9 +112,13 @@ def _roots(matrix: Matrix) -> list[Attempt]:
         return []
     if size <= _SLOW_ROOT:  # A small LP is solved sooner than a worker starts.
         return [Attempt(ROOT_BY_SIMPLEX, opening=_ROOT_SECONDS * (size < _LARGE_LP))]
-    if (periods := timeline(matrix)) and periods.width <= _THIN:
+    if _is_thin(matrix):
         return [Attempt(ROOT_BY_PIQP), Attempt(ROOT_BY_SIMPLEX, share=0.5)]
     return [Attempt(ROOT_BY_SIMPLEX), Attempt(ROOT_BY_IPM, share=0.5)]
+
+
+def _is_thin(matrix: Matrix) -> bool:
+    return bool((periods := timeline(matrix)) and periods.width <= _THIN)
 
 
 def _inspect(matrix: Matrix) -> tuple[bool, str]:

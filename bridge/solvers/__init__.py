@@ -12,7 +12,12 @@ with late_imports():
     from preheat.bridge.solvers.cpsat import solve as solve_cpsat
     from preheat.bridge.solvers.diving import solve as solve_by_diving
     from preheat.bridge.solvers.highs import solve as solve_highs
-    from preheat.bridge.solvers.highs import solve_as_written, solve_quickly, solve_without_presolve
+    from preheat.bridge.solvers.highs import (
+        solve_after_piqp,
+        solve_as_written,
+        solve_quickly,
+        solve_without_presolve,
+    )
     from preheat.bridge.solvers.linearised import solve_linearised
     from preheat.bridge.solvers.outside.solve import solve as solve_outside
     from preheat.bridge.solvers.rational.tree import solve as solve_in_fractions
@@ -69,11 +74,12 @@ FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "high
 QUICKLY, RELAXATION = "highs for sub-MIPs", "highs on the relaxation"
 PIQP, CLARABEL, SCIP_WITHOUT_PRESOLVE = "piqp", "clarabel", "scip without presolve"
 ROOT_BY_SIMPLEX, ROOT_BY_IPM, ROOT_BY_PIQP = "root LP", "root LP by ipm", "root LP by piqp"
-DIVE = "dive"
+DIVE, AFTER_PIQP = "dive", "highs after piqp"
 _ASSISTANTS = {
     ROOT_BY_SIMPLEX: Solver(solve_by_simplex, solves_root=True, most_threads=1),
     ROOT_BY_IPM: Solver(solve_by_ipm, solves_root=True, most_threads=1),
     ROOT_BY_PIQP: Solver(solve_by_piqp, solves_root=True, most_threads=1),
+    AFTER_PIQP: Solver(solve_after_piqp, most_threads=1),
     DIVE: Solver(solve_by_diving),
     # These two count as exact, since their proofs are duality gaps that we verify.
     PIQP: Solver(solve_with_piqp, is_exact=True, takes_products=True, needs_no_search=True),

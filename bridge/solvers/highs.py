@@ -1,6 +1,7 @@
 """HiGHS, for any linear model."""
 
 import contextlib
+import functools
 import math
 import time
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from preheat.bridge.late import late_imports
 from preheat.bridge.solvers.certificate import directions, duality_gap, is_ray
 from preheat.bridge.solvers.highs_model import TIGHTEST, is_optimal, load, set_basis
 from preheat.bridge.solvers.interface import Link, Options, Outcome, Task
@@ -22,6 +24,9 @@ from preheat.bridge.transforms.outwards import round_outwards, widen
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.tighten import tighten
 from preheat.instances.matrix import Matrix, Vector
+
+with late_imports():  # SciPy is slow to load
+    from preheat.bridge.solvers.thin_lp import find_basis
 
 _LIMITS = ("kTimeLimit", "kSolutionLimit", "kIterationLimit", "kInterrupt", "kObjectiveTarget")
 _CAUTIOUS: Options = {
@@ -59,6 +64,12 @@ def solve(task: Task, link: Link) -> Outcome:
     return follow(routes, _run, task, link)
 
 
+def solve_after_piqp(task: Task, link: Link) -> Outcome:
+    """For a large and thin LP. The simplex method has the last word, from PIQP's basis."""
+    run = functools.partial(_run, after_piqp=True)
+    return follow(_LP_ROUTES[:1], run, replace(task, start=None), link)
+
+
 def solve_as_written(task: Task, link: Link) -> Outcome:
     """A second opinion on a proof that came from a conditioned copy."""
     return follow([Route(_AS_WRITTEN), Route(_AS_WRITTEN, _CAUTIOUS)], _run, task, link)
@@ -89,7 +100,7 @@ def solve_quickly(task: Task, link: Link) -> Outcome:
     return follow([Route((scale_costs,), _QUICK)], _run, task, link, warns=False)
 
 
-def _run(task: Task, link: Link) -> Outcome:
+def _run(task: Task, link: Link, after_piqp: bool = False) -> Outcome:
     matrix, deadline = task.matrix, time.monotonic() + task.seconds
     is_mip = bool(matrix.integer.any())
 
@@ -100,6 +111,8 @@ def _run(task: Task, link: Link) -> Outcome:
 
     highs = loaded(matrix)
     _prepare(highs, task, link)
+    if after_piqp:
+        find_basis(highs, task.seconds)
     if highs.run() == highspy.HighsStatus.kError and task.start is not None and not is_mip:
         # It can fail to make a basis of a point, as when the LP is unbounded.
         _prepare(highs := loaded(matrix), replace(task, start=None), link)

@@ -68,22 +68,6 @@ def _least_kept(matrix: Matrix) -> float:
     return max(_LEAST_ENTRY, float(needed.min(initial=2 * _DROPPED_ENTRY)) / 2)
 
 
-def presolved(highs: Any) -> Matrix | None:
-    """What HiGHS's presolve leaves of an LP, or None if that is nothing or it finds a fault."""
-    from scipy import sparse
-
-    highs.presolve()
-    if highs.getModelPresolveStatus().name not in ("kReduced", "kNotReduced"):
-        return None
-    lp = highs.getPresolvedLp()
-    stored = lp.a_matrix_
-    columns = stored.value_, stored.index_, stored.start_
-    rows = sparse.csc_array(columns, (lp.num_row_, lp.num_col_)).tocsr()
-    limits = map(np.array, (lp.row_lower_, lp.row_upper_, lp.col_lower_, lp.col_upper_))
-    entries = rows.indptr, rows.indices, rows.data
-    return Matrix(False, list(lp.col_cost_), 0, *entries, *limits, np.zeros(lp.num_col_, np.bool_))
-
-
 def is_optimal(highs: Any) -> bool:
     return bool(highs.getModelStatus().name == "kOptimal")
 

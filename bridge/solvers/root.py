@@ -4,13 +4,12 @@ No claim rests on the LP solver. Whatever duals it ends with, the bound is compu
 """
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 
+from preheat.bridge.late import late_imports
 from preheat.bridge.solvers.certificate import dual_bound
 from preheat.bridge.solvers.diving import dive, rounded_against_cost
 from preheat.bridge.solvers.highs_model import is_optimal, load
@@ -21,10 +20,10 @@ from preheat.bridge.transforms.scale import scale_costs
 from preheat.bridge.transforms.tighten import within_cost
 from preheat.instances.matrix import Matrix, Vector
 
+with late_imports():  # SciPy is slow to load
+    from preheat.bridge.solvers.thin_lp import solve_roughly
+
 _ROUTES = (Route((round_outwards, scale_costs)),)
-# A bound and a guide need far less accuracy than a solution does.
-_PIQP = {"eps_abs": 1e-3, "eps_rel": 1e-9, "eps_duality_gap_rel": 1e-3, "tau": 0.9}
-_PIQP |= {"rho_init": 1e-9, "delta_init": 1e-9}
 _HIGHS_IPM = {"solver": "ipm", "run_crossover": "off"}  # this is HiPO where that is installed
 _CLOSE = 1e-3  # a bound within this share of the LP's cost is not improved any further
 _MOST_ROUNDS = 200  # of bound tightening
@@ -36,12 +35,11 @@ def solve_by_simplex(task: Task, link: Link) -> Outcome:
 
 
 def solve_by_ipm(task: Task, link: Link) -> Outcome:
-    return follow(_ROUTES, _interior(_highs_ipm), task, link, warns=False)
+    return follow(_ROUTES, _ipm, task, link, warns=False)
 
 
 def solve_by_piqp(task: Task, link: Link) -> Outcome:
-    """PIQP factorises the whole system, which is quick if each period is small."""
-    return follow(_ROUTES, _interior(_piqp), task, link, warns=False)
+    return follow(_ROUTES, _piqp, task, link, warns=False)
 
 
 def safe_bound(matrix: Matrix, duals: Vector, cost: float) -> float:
@@ -70,36 +68,17 @@ def _simplex(task: Task, link: Link) -> Outcome:
     return Outcome.STOPPED
 
 
-def _interior(optimise: Callable[[Task], Any]) -> Callable[[Task, Link], Outcome]:
-    def run(task: Task, link: Link) -> Outcome:
-        if highs := optimise(task):
-            _report(task.matrix, highs, link)
-        return Outcome.STOPPED
-
-    return run
-
-
-def _highs_ipm(task: Task) -> Any:
+def _ipm(task: Task, link: Link) -> Outcome:
     (highs := _loaded(task, **_HIGHS_IPM)).run()
-    return highs if highs.getModelStatus().name in ("kOptimal", "kUnknown") else None
+    if highs.getModelStatus().name in ("kOptimal", "kUnknown"):
+        _report(task.matrix, highs, link)
+    return Outcome.STOPPED
 
 
-def _piqp(task: Task) -> Any:
-    """Solve what HiGHS's presolve leaves, and have HiGHS carry the answer back."""
-    from scipy import sparse
-
-    from preheat.bridge.solvers.convex.form import without_cones
-    from preheat.bridge.solvers.convex.piqp import optimise
-    from preheat.bridge.solvers.highs_model import presolved
-
-    if (small := presolved(highs := _loaded(task))) is None:
-        return None
-    form = without_cones(small, sparse.csr_array((len(small.lower),) * 2))
-    point, answer = optimise(form, task.seconds, **_PIQP), highspy.HighsSolution()
-    answer.col_value, answer.row_value = point.values, form.rows @ point.values
-    answer.row_dual, answer.col_dual = point.duals, small.costs - form.rows.T @ point.duals
-    answer.value_valid = answer.dual_valid = True
-    return None if highs.postsolve(answer) == highspy.HighsStatus.kError else highs
+def _piqp(task: Task, link: Link) -> Outcome:
+    if solve_roughly(highs := _loaded(task)):
+        _report(task.matrix, highs, link)
+    return Outcome.STOPPED
 
 
 def _loaded(task: Task, **options: Any) -> Any:

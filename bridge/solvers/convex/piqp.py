@@ -11,7 +11,7 @@ _SETTINGS = {"eps_abs": 1e-9, "eps_rel": 1e-12, "max_iter": 150}
 _GAP = {"eps_duality_gap_abs": 1e-10, "eps_duality_gap_rel": 1e-11}
 
 
-def optimise(form: Form, seconds: float, **more: float) -> Point:
+def optimise(form: Form, seconds: float, **more: object) -> Point:
     linear, rows, solver = form.linear, form.rows, piqp.SparseSolver()
     for name, value in (_SETTINGS | _GAP | more).items():
         setattr(solver.settings, name, value)
