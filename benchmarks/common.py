@@ -37,16 +37,24 @@ def sound_table(comparison: preheat.Comparison) -> Any:
 def solve_by_command(*arguments: object) -> tuple[preheat.Result, float, int]:
     """`preheat solve`: its result, wall time, and peak resident bytes with its solver's."""
     with tempfile.TemporaryDirectory() as scratch:
-        output, began, peak = Path(scratch, "result.json"), time.monotonic(), 0
+        output, began = Path(scratch, "result.json"), time.monotonic()
         command = [sys.executable, "-m", "preheat", "solve", *map(str, arguments), "--json", output]
-        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        peak = output_and_peak(command)[1]
+        return preheat.Result.load(output), time.monotonic() - began, peak
+
+
+def output_and_peak(command: Sequence[object]) -> tuple[str, int]:
+    """What a command prints, and the peak resident bytes of it and its children together."""
+    with tempfile.TemporaryFile("w+") as output:
+        process, peak = psutil.Popen(command, stdout=output, stderr=subprocess.DEVNULL), 0
         while process.poll() is None:
             try:
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
             except psutil.NoSuchProcess:
                 continue
             time.sleep(0.05)
-        return preheat.Result.load(output), time.monotonic() - began, peak
+        output.seek(0)
+        return output.read(), peak
 
 
 def run_parts(*parts: Callable[[], None]) -> None:

@@ -1,4 +1,4 @@
-"""Proofs of schedules and tours as people write them in Pyomo: structure.py [PART ...]."""
+"""Proofs of models with a structure, as people write them in Pyomo: structure.py [PART ...]."""
 
 import importlib
 import sys
@@ -16,9 +16,9 @@ TEXTBOOK = importlib.import_module("textbook")
 SECONDS, SEEDS = 10, (11, 12, 13)
 
 
-def _outcome(model: Any) -> str:
+def _outcome(model: Any, method: str = "exact:cpsat") -> str:
     began = time.monotonic()
-    result = preheat.solve(model, "exact:cpsat", SECONDS)
+    result = preheat.solve(model, method, SECONDS)
     if result.status == "optimal":
         return f"{time.monotonic() - began:.1f} s"
     return "no solution" if result.gap is None else f"gap {result.gap:.1%}"
@@ -45,5 +45,21 @@ def tours() -> None:
     )
 
 
+def _beside_plain_highs(build: Callable[[int], Any]) -> None:
+    methods = ("hybrid", "exact:highs")  # the second is told of no structure
+    rows = ([method, *(_outcome(build(seed), method) for seed in SEEDS)] for method in methods)
+    print_table(("method", *(f"seed {seed}" for seed in SEEDS)), rows)
+
+
+def colourings() -> None:
+    """The time to prove the fewest colours for 45 points with half of all edges."""
+    _beside_plain_highs(lambda seed: TEXTBOOK.colouring(45, 12, seed))
+
+
+def blocks() -> None:
+    """The time to prove 8 independent knapsacks of 30 items and 5 rows."""
+    _beside_plain_highs(lambda seed: TEXTBOOK.knapsacks(8, 30, 5, seed))
+
+
 if __name__ == "__main__":
-    run_parts(job_shops, tours)
+    run_parts(job_shops, tours, colourings, blocks)

@@ -1,4 +1,4 @@
-"""Tours and schedules in Pyomo, in the several ways that people write them."""
+"""Tours, schedules and other models in Pyomo, in the ways that people write them."""
 
 import itertools
 import math
@@ -168,7 +168,48 @@ def _add_flow(model, arcs, demand, capacity):
         model.rows.add(sum(flow[i, j] - flow[j, i] for i, j in arcs if j == node) == amount)
 
 
-def disguised(matrix, seed):
+def colouring(points, colours, seed):
+    rng, model = random.Random(seed), pyo.ConcreteModel()
+    model.x = x = pyo.Var(range(points), range(colours), domain=pyo.Binary)
+    model.used, model.rows = pyo.Var(range(colours), domain=pyo.Binary), pyo.ConstraintList()
+    for i in range(points):
+        model.rows.add(sum(x[i, :]) == 1)
+    for i, j in itertools.combinations(range(points), 2):
+        for k in range(colours) if rng.random() < 0.5 else ():
+            model.rows.add(x[i, k] + x[j, k] <= model.used[k])
+    model.cost = pyo.Objective(expr=sum(model.used[:]))
+    return model
+
+
+def identical_machines(jobs, machines, seed):
+    rng, model = random.Random(seed), pyo.ConcreteModel()
+    lengths = [rng.randint(3, 30) for _ in range(jobs)]
+    model.x = x = pyo.Var(range(jobs), range(machines), domain=pyo.Binary)
+    model.end, model.rows = pyo.Var(domain=pyo.NonNegativeReals), pyo.ConstraintList()
+    for j in range(jobs):
+        model.rows.add(sum(x[j, :]) == 1)
+    for k in range(machines):
+        model.rows.add(sum(lengths[j] * x[j, k] for j in range(jobs)) <= model.end)
+    model.cost = pyo.Objective(expr=model.end)
+    return model
+
+
+def knapsacks(count, items, rows, seed):
+    """Knapsacks that have nothing to do with each other."""
+    rng, model = random.Random(seed), pyo.ConcreteModel()
+    model.x = x = pyo.Var(range(count), range(items), domain=pyo.Binary)
+    model.rows, gain = pyo.ConstraintList(), 0
+    for k in range(count):
+        weights = [[rng.randint(1, 1000) for _ in range(items)] for _ in range(rows)]
+        for row in weights:
+            model.rows.add(sum(w * x[k, j] for j, w in enumerate(row)) <= sum(row) // 2)
+        for j, column in enumerate(zip(*weights, strict=True)):
+            gain += (sum(column) // rows + rng.randint(1, 500)) * x[k, j]
+    model.gain = pyo.Objective(expr=gain, sense=pyo.maximize)
+    return model
+
+
+def disguised(matrix, seed, turns=True):
     """The same model shuffled, with rows scaled and negated, and some variables turned round.
 
     Its costs differ from the original's by its offset.
@@ -177,7 +218,7 @@ def disguised(matrix, seed):
     matrix = take_rows(matrix, rng.permutation(len(matrix.row_lower)))
     factors = rng.choice([1, -1, 12, 1 / 60, -0.37, math.pi], len(matrix.row_lower))
     is_binary = matrix.integer & (matrix.lower == 0) & (matrix.upper == 1)
-    signs = rng.choice([1.0, -1.0], len(is_binary))
+    signs = rng.choice([1.0, -1.0 if turns else 1.0], len(is_binary))
     shifts = 1.0 * (is_binary & (signs < 0) & (rng.random(len(signs)) < 0.5))  # x = 1 - y
     sides = (np.array([matrix.row_lower, matrix.row_upper]) - matrix.activities(shifts)) * factors
     bounds = (np.array([matrix.lower, matrix.upper]) - shifts) * signs

@@ -7,12 +7,18 @@ import numpy as np
 
 import preheat
 from preheat.bridge.solvers import (
+    AFTER_PIQP,
+    BY_BLOCKS,
     FRACTIONS,
+    ROOT_BY_IPM,
+    ROOT_BY_PIQP,
+    ROOT_BY_SIMPLEX,
     solver_named,
 )
 from preheat.bridge.solvers.highs_model import load
 from preheat.bridge.solvers.interface import Link, Task
 from preheat.bridge.solvers.subproblem import solve_submip
+from preheat.bridge.transforms.numerics import is_well_conditioned
 from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.heuristics.mip.answer import Limit, SubMip
 
@@ -52,6 +58,16 @@ def alone(solver, instance, seconds=SECONDS, most_variables=500, **options):
     return Answer(outcome, link.values, max(link.bounds, default=None))
 
 
+def only_lps(solver, instance):
+    """Only for models that the race would trust it with, since it is asked for no warnings."""
+    is_fit = not instance.matrix.integer.any() and is_well_conditioned(instance.matrix.minimised())
+    return alone(solver, instance) if is_fit else None
+
+
+def by_blocks(instance):
+    return alone(BY_BLOCKS, instance) if is_well_conditioned(instance.matrix.minimised()) else None
+
+
 def by_method(method, instance):
     result = preheat.solve(instance, method, SECONDS)
     values = result.solution and instance.values(result.solution)
@@ -84,5 +100,8 @@ WAYS = {
     "cpsat": functools.partial(alone, "cpsat"),
     "scip": functools.partial(by_method, "exact:scip"),
     FRACTIONS: functools.partial(alone, FRACTIONS, seconds=0.1, most_variables=16),
+    **{n: functools.partial(alone, n) for n in (ROOT_BY_SIMPLEX, ROOT_BY_IPM, ROOT_BY_PIQP)},
+    AFTER_PIQP: functools.partial(only_lps, AFTER_PIQP),
+    BY_BLOCKS: by_blocks,
     "plain HiGHS": plain_highs,
 }

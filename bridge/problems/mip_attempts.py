@@ -4,6 +4,7 @@ from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.solvers import (
     AFTER_PIQP,
+    BY_BLOCKS,
     FRACTIONS,
     RELAXATION,
     ROOT_BY_IPM,
@@ -17,6 +18,7 @@ from preheat.bridge.transforms.integers import in_whole_numbers, whole_number_tr
 from preheat.bridge.transforms.numerics import is_well_conditioned
 from preheat.bridge.transforms.rewriting import UnsupportedModel, chained
 from preheat.bridge.transforms.scale import numerical_warning
+from preheat.bridge.transforms.structure.blocks import block_numbers
 from preheat.bridge.transforms.structure.outlook import outlook
 from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix
@@ -59,11 +61,15 @@ def _of_linear(instance: Mip, matrix: Matrix, solver: str | None) -> list[Attemp
         return [Attempt(solver)]
     solvers = [Attempt("highs")] if solver else _portfolio(matrix)
     is_plain = is_well_conditioned(matrix)
+    may_split = is_plain and not solver and solvers[0].solver == "highs"
+    if may_split and (blocks := block_numbers(matrix).max(initial=0)) > 1:
+        note = f"The model has {blocks} independent blocks."
+        solvers[0] = Attempt(BY_BLOCKS, share=solvers[0].share, note=note)
     if instance.conditions and not (solver or is_plain):  # SCIP needs none of the big Ms
         return [Attempt("scip", share=0.5), *(a for a in solvers if a.solver != "scip")]
-    lacks_root = not any(solver_named(attempt.solver).solves_root for attempt in solvers)
     may_lack_bound = len(matrix.indices) > _SLOW_TO_BOUND or not is_plain
-    if matrix.integer.any() and may_lack_bound and lacks_root:
+    roots = {attempt.solver for attempt in solvers if solver_named(attempt.solver).solves_root}
+    if matrix.integer.any() and may_lack_bound and (not roots or ROOT_BY_IPM in roots):
         solvers.append(Attempt(RELAXATION))
     if max(len(matrix.indices), len(matrix.cost)) > SMALL:
         return solvers

@@ -8,6 +8,7 @@ from typing import Any
 from preheat.bridge.late import late_imports
 
 with late_imports():
+    from preheat.bridge.solvers.by_blocks import solve as solve_by_blocks
     from preheat.bridge.solvers.convex.solve import solve_with_clarabel, solve_with_piqp
     from preheat.bridge.solvers.cpsat import solve as solve_cpsat
     from preheat.bridge.solvers.diving import solve as solve_by_diving
@@ -44,6 +45,7 @@ class Solver:
     solves_root: bool = False  # whether it solves the LP relaxation for all lanes, and no more
     takes_products: bool = False  # if not, it gets a quadratic model linearised, or not at all
     needs_no_search: bool = False  # whether it solves all that it takes without branching
+    options_from: str = ""  # the solver whose options the user gives for it, if not its own
     most_threads: int = 1024
     thread_share: float = 0.5  # of the run's threads, when it works beside other lanes
 
@@ -74,12 +76,15 @@ FRACTIONS, AS_WRITTEN, WITHOUT_PRESOLVE = "fractions", "highs as written", "high
 QUICKLY, RELAXATION = "highs for sub-MIPs", "highs on the relaxation"
 PIQP, CLARABEL, SCIP_WITHOUT_PRESOLVE = "piqp", "clarabel", "scip without presolve"
 ROOT_BY_SIMPLEX, ROOT_BY_IPM, ROOT_BY_PIQP = "root LP", "root LP by ipm", "root LP by piqp"
-DIVE, AFTER_PIQP = "dive", "highs after piqp"
+DIVE, AFTER_PIQP, BY_BLOCKS = "dive", "highs after piqp", "highs by blocks"
 _ASSISTANTS = {
     ROOT_BY_SIMPLEX: Solver(solve_by_simplex, solves_root=True, most_threads=1),
     ROOT_BY_IPM: Solver(solve_by_ipm, solves_root=True, most_threads=1),
     ROOT_BY_PIQP: Solver(solve_by_piqp, solves_root=True, most_threads=1),
     AFTER_PIQP: Solver(solve_after_piqp, most_threads=1),
+    BY_BLOCKS: Solver(
+        solve_by_blocks, takes_solutions=True, thread_share=0.25, options_from="highs"
+    ),
     DIVE: Solver(solve_by_diving),
     # These two count as exact, since their proofs are duality gaps that we verify.
     PIQP: Solver(solve_with_piqp, is_exact=True, takes_products=True, needs_no_search=True),

@@ -21,12 +21,13 @@ from preheat.bridge.transforms.integers import whole_number_transforms
 from preheat.bridge.transforms.outwards import round_outwards
 from preheat.bridge.transforms.rewriting import UnsupportedModel
 from preheat.bridge.transforms.structure.patterns import NeedlessFlow, Patterns, recognise
+from preheat.bridge.transforms.structure.symmetry import order_slots
 from preheat.instances.matrix import Matrix, Vector
 from preheat.instances.mip.rows import take_rows
 
 _OBJECTIVE_BITS = 52  # bounds arrive as float64, which holds this much exactly
 _SHORT_SECONDS = 30  # for a run beside other lanes, where CP-SAT has a fraction of a core
-_EXACT_ROUTES = (Route(whole_number_transforms()),)
+_EXACT_ROUTES = (Route((*whole_number_transforms(), order_slots)),)
 _ROUNDING_ROUTES = (
     *_EXACT_ROUTES,
     Route((round_outwards, discretise)),

@@ -19,7 +19,6 @@ from preheat.instances.matrix import NOISE, TOLERANCE, Matrix, Vector
 
 _SHARE = 0.125  # of the fractional values that a step rounds
 _CHEAP = 0.002  # a larger step is kept if it raises the cost by at most this share
-_NEAR = 0.25  # a count above 1 that is this near to a whole number goes there instead
 _MOST_LPS = 120
 
 
@@ -59,7 +58,6 @@ def dive(highs: Any, matrix: Matrix, link: Link, deadline: float) -> None:
         if is_state[fractional].any():
             fractional = fractional[is_state[fractional]]
         targets = rounded_against_cost(matrix, values)
-        targets = np.where((misses < _NEAR) & (values > 1), np.rint(values), targets)
         count = min(most, math.ceil(share * len(fractional)))
         nearest = np.argsort(np.abs(targets - values)[fractional], kind="stable")
         columns = fractional[nearest[:count]].astype(np.int32)

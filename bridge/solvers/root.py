@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from preheat.bridge.late import late_imports
-from preheat.bridge.solvers.certificate import dual_bound
+from preheat.bridge.solvers.certificate import dual_bound, duality_gap
 from preheat.bridge.solvers.diving import dive, rounded_against_cost
 from preheat.bridge.solvers.highs_model import is_optimal, load
 from preheat.bridge.solvers.interface import Link, Outcome, Task
@@ -26,6 +26,7 @@ with late_imports():  # SciPy is slow to load
 _ROUTES = (Route((round_outwards, scale_costs)),)
 _HIGHS_IPM = {"solver": "ipm", "run_crossover": "off"}  # this is HiPO where that is installed
 _CLOSE = 1e-3  # a bound within this share of the LP's cost is not improved any further
+_USABLE = 0.02  # the widest duality gap at which a point still serves as a guide
 _MOST_ROUNDS = 200  # of bound tightening
 
 
@@ -82,7 +83,11 @@ def _piqp(task: Task, link: Link) -> Outcome:
 
 
 def _loaded(task: Task, **options: Any) -> Any:
-    lp = replace(task.matrix, integer=np.zeros_like(task.matrix.integer))
+    """Equations that were widened by their noise are narrowed again, for the sake of presolve."""
+    lower, upper = task.matrix.row_lower.copy(), task.matrix.row_upper.copy()
+    narrow = upper - lower <= task.matrix.allowance
+    lower[narrow] = upper[narrow] = (lower[narrow] + upper[narrow]) / 2
+    lp = replace(task.matrix, row_lower=lower, row_upper=upper, integer=task.matrix.integer & False)
     return load(lp, {"time_limit": task.seconds, **options})
 
 
@@ -90,7 +95,10 @@ def _report(matrix: Matrix, highs: Any, link: Link) -> None:
     found = highs.getSolution()
     values, duals = np.array(found.col_value), np.array(found.row_dual)
     if found.value_valid and np.isfinite(values).all() and np.isfinite(duals).all():
-        link.relaxed(values, duals)
+        cost = float(matrix.costs @ values)
+        # An interior point method may have stalled, and must not end the simplex method's work.
+        if duality_gap(matrix, values, duals, noise=_CLOSE, floor=1.0) <= _USABLE * (1 + abs(cost)):
+            link.relaxed(values, duals)
         if matrix.is_feasible(point := rounded_against_cost(matrix, values)):
             link.solution(point)
-        link.bound(safe_bound(matrix, duals, float(matrix.costs @ values)))
+        link.bound(safe_bound(matrix, duals, cost))

@@ -22,7 +22,8 @@ _SETTINGS = {
     **dict.fromkeys(("eps_primal_inf", "eps_dual_inf"), 1e-30),  # early steps can look like rays
     "eps_rel": 1e-9,
 }
-_ROUGH, _FINE = 1e-3, 1e-8  # the accuracy that a bound and a guide need, and that crossover needs
+_ROUGH = {"eps_abs": 2e-5, "eps_duality_gap_rel": 1e-3}  # enough for a bound and a guide
+_FINE = {"eps_abs": 1e-8, "eps_duality_gap_rel": 1e-8}  # for crossover
 _LONG_ROW = 100  # entries
 
 
@@ -44,10 +45,10 @@ def find_basis(highs: Any, seconds: float) -> None:
             highs.postsolve(smaller.getSolution(), smaller.getBasis())
 
 
-def _interior_point(lp: Matrix, accuracy: float) -> Any:
+def _interior_point(lp: Matrix, accuracy: dict[str, float]) -> Any:
     wider = _with_slacks_in_long_rows(lp)
     form = without_cones(wider, sparse.csr_array((len(wider.lower),) * 2))
-    point = optimise(form, np.inf, **_SETTINGS, eps_abs=accuracy, eps_duality_gap_rel=accuracy)
+    point = optimise(form, np.inf, **_SETTINGS, **accuracy)
     values, rows, answer = point.values[: len(lp.lower)], as_sparse(lp), highspy.HighsSolution()
     if not (np.isfinite(values).all() and np.isfinite(point.duals).all()):
         return None

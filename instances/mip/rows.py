@@ -46,3 +46,11 @@ def stack_rows(upper: Matrix, lower: Matrix) -> Matrix:
         row_lower=np.concatenate([upper.row_lower, lower.row_lower]),
         row_upper=np.concatenate([upper.row_upper, lower.row_upper]),
     )
+
+
+def as_lower_limits(matrix: Matrix) -> Matrix:
+    """Each finite side as a row of its own. Only `row_lower` of the result has a meaning."""
+    kept = take_rows(matrix, np.flatnonzero(np.isfinite(matrix.row_lower)))
+    turned = take_rows(matrix, np.flatnonzero(np.isfinite(matrix.row_upper)))
+    turned = replace(turned, coefficients=-turned.coefficients, row_lower=-turned.row_upper)
+    return stack_rows(kept, turned)

@@ -8,7 +8,7 @@ from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.race.lane import Claim, Gains, Searching, Solving, State
 from preheat.bridge.race.policy import Facts, team_of, weighed
 from preheat.bridge.race.schedule import TURN_SECONDS, Record, allot, updated
-from preheat.bridge.solvers import RELAXATION
+from preheat.bridge.solvers import RELAXATION, ROOT_BY_PIQP, ROOT_BY_SIMPLEX
 
 PORTFOLIO = {
     "highs": Attempt("highs", share=0.85, yields_when_far=True),
@@ -132,3 +132,22 @@ def test_a_given_share_is_kept_and_a_proof_leaves_threads_only_to_its_checkers(t
     assert weighed(facts, [solver(facts, PORTFOLIO["highs"])])[0].claim.urgent
     states = [State(True, Claim(1), checks_proof=checks) for checks in (False, True)]
     assert [s.claim.most for s in weighed(replace(facts, is_proved=True), states)] == [0, 1]
+
+
+def weights_with_roots(facts, highs, simplex, piqp):
+    """The weights of HiGHS and of the two methods for the root LP. It is 0 without a claim."""
+    names = {"highs": highs, ROOT_BY_SIMPLEX: simplex, ROOT_BY_PIQP: piqp}
+    states = [solver(facts, Attempt(name), **role) for name, role in names.items()]
+    return [state.claim.weight * bool(state.claim.most) for state in weighed(facts, states)]
+
+
+def test_the_root_lp_comes_first_and_is_solved_only_once():
+    facts, solved = Facts(2, 40, **IMPROVING), {"has_root": True}
+    assert [w > 0 for w in weights_with_roots(facts, {}, {}, {})] == [False, True, True]
+    assert weights_with_roots(replace(facts, threads=4), {}, {}, {})[0] > 0
+    after_simplex, _, idle = weights_with_roots(facts, {}, solved, {})
+    after_piqp, ended, _ = weights_with_roots(facts, {}, {}, solved)
+    assert idle == ended == 0
+    assert 0 < after_piqp < after_simplex == weights_with_roots(facts, tried(0.1), {}, solved)[0]
+    failed = {"has_started": True, "has_ended": True}
+    assert weights_with_roots(facts, {}, failed, failed)[0] == after_simplex

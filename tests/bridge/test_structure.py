@@ -16,15 +16,17 @@ from ways import Recorder
 
 import preheat
 from preheat.bridge.modelling.compile import compile_model
-from preheat.bridge.solvers import cpsat
+from preheat.bridge.solvers import by_blocks, cpsat
 from preheat.bridge.solvers.cpsat_patterns import add_patterns
 from preheat.bridge.solvers.interface import Outcome, Task
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE
 from preheat.bridge.transforms.integers import whole_number_transforms
 from preheat.bridge.transforms.rewriting import UnsupportedModel, chained
+from preheat.bridge.transforms.structure.blocks import split
 from preheat.bridge.transforms.structure.outlook import Outlook, outlook
 from preheat.bridge.transforms.structure.patterns import recognise
-from preheat.instances.mip.rows import take_entries, take_rows
+from preheat.bridge.transforms.structure.symmetry import order_slots
+from preheat.instances.mip.rows import stack_rows, take_entries, take_rows
 
 SHOP, CITIES = textbook.job_shop_data(3, 2, 1), textbook.clustered_cities(5, 1)
 MODELS = {
@@ -272,3 +274,58 @@ def test_a_submip_is_not_searched_for_patterns(monkeypatch):
     monkeypatch.setattr(cpsat, "recognise", lambda _: pytest.fail("it was searched"))
     matrix = matrix_of("tour, plain")
     assert cpsat.solve(Task(matrix, options=LIGHT_PRESOLVE), Recorder(matrix)) == Outcome.OPTIMAL
+
+
+SYMMETRIC = {
+    "colours": lambda seed: textbook.colouring(4, 3, seed),
+    "machines": lambda seed: textbook.identical_machines(5, 4, seed),
+}
+
+
+@pytest.mark.parametrize("name", SYMMETRIC)
+@pytest.mark.parametrize("seed", range(12))
+def test_ordering_the_slots_leaves_an_equal_of_every_solution(name, seed):
+    matrix = compile_model(SYMMETRIC[name](seed)).matrix.minimised()
+    matrix = near_miss(matrix, random.Random(seed)) if seed > 2 else matrix
+    matrix = textbook.disguised(matrix, seed, turns=False)
+    whole = chained(whole_number_transforms(), matrix).matrix
+    ordered = order_slots(whole)
+    assert ordered or seed > 2
+    for values in map(np.array, every_choice_of_binaries(whole)) if ordered else ():
+        assert ordered.matrix.is_feasible(equal := ordered.start(values))
+        assert whole.cost_of(equal) == whole.cost_of(values)
+    assert not ordered or (ordered.matrix.upper < whole.upper).any()
+    assert by_cpsat(matrix) == pytest.approx(by_scipy(matrix), abs=1e-3)
+
+
+def test_one_cheaper_colour_is_no_symmetry():
+    model = textbook.colouring(6, 4, 0)
+    assert "4 interchangeable" in outlook(compile_model(model).matrix).patterns[0]
+    model.cost.expr -= 0.5 * model.used[3]
+    assert not outlook(compile_model(model).matrix).patterns
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_blocks_solved_apart_have_the_optimum_of_the_whole(seed):
+    matrix = compile_model(textbook.knapsacks(3, 10, 2, seed)).matrix.minimised()
+    matrix = near_miss(matrix, random.Random(seed)) if seed > 2 else matrix
+    matrix = textbook.disguised(matrix, seed).minimised()
+    assert by_blocks.solve(Task(matrix), link := Recorder(matrix)) == Outcome.OPTIMAL
+    assert link.costs[-1] == pytest.approx(optimum := by_scipy(matrix))
+    assert max(link.bounds) == pytest.approx(optimum)
+
+
+def test_one_row_joins_two_blocks_and_one_infeasible_block_decides():
+    matrix = compile_model(textbook.knapsacks(3, 10, 2, 0)).matrix.minimised()
+    assert [len(block.columns) for block in split(matrix)] == [10, 10, 10]
+    first = take_rows(matrix, np.array([0]))
+    across = replace(first, indices=np.append(first.indices[:-1], matrix.indices[-1]))
+    assert [len(block.columns) for block in split(stack_rows(matrix, across))] == [10, 20]
+    clash = stack_rows(matrix, replace(first, row_lower=first.row_upper + 1, row_upper=[INF]))
+    assert by_blocks.solve(Task(clash), Recorder(clash)) == Outcome.INFEASIBLE
+
+
+def test_a_note_tells_of_independent_blocks():
+    result = preheat.solve(textbook.knapsacks(4, 20, 4, 0), "exact", 20)
+    assert result.status == "optimal"
+    assert "The model has 4 independent blocks." in result.details["notes"]

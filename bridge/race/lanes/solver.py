@@ -231,7 +231,7 @@ class SolverLane:
             max(0.0, self._deadline - now),
             terms.team.workers,
             run.settings.seed,
-            options_of(self._solver, run.settings.params),
+            options_of(self._traits.options_from or self._solver, run.settings.params),
             logged=run.log is not None,
             gap=0.0 if terms.checks_proof or terms.pool_start else run.settings.params["gap"],
         )

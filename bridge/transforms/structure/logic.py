@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from preheat.instances.matrix import Mask, Matrix, Vector
-from preheat.instances.mip.rows import stack_rows, take_entries, take_rows
+from preheat.instances.mip.rows import as_lower_limits, take_entries, take_rows
 
 _EXACT = 2.0**52
 # The patterns read rows one by one. With more such entries, that would take over a second.
@@ -70,11 +70,7 @@ class Logic:
 
     def lower_limits(self, rows: Mask) -> Matrix:
         """The finite sides of these rows, each as a row of its own with a lower side."""
-        matrix = self.matrix
-        kept = take_rows(matrix, np.flatnonzero(rows & np.isfinite(matrix.row_lower)))
-        turned = take_rows(matrix, np.flatnonzero(rows & np.isfinite(matrix.row_upper)))
-        turned = replace(turned, coefficients=-turned.coefficients, row_lower=-turned.row_upper)
-        return stack_rows(kept, turned)
+        return as_lower_limits(take_rows(self.matrix, np.flatnonzero(rows)))
 
     @cached_property
     def differences(self) -> list[Difference]:

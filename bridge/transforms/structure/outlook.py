@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from preheat.bridge.transforms.integers import whole_number_transforms
 from preheat.bridge.transforms.rewriting import UnsupportedModel, chained
 from preheat.bridge.transforms.structure.patterns import recognise
+from preheat.bridge.transforms.structure.symmetry import order_slots
 from preheat.instances.matrix import Matrix
 
 
@@ -20,4 +21,5 @@ def outlook(matrix: Matrix) -> Outlook:
         whole = chained(whole_number_transforms(), matrix).matrix
     except UnsupportedModel:
         return Outlook(False, [])
-    return Outlook(True, recognise(whole).sentences())
+    slots = order_slots(whole)
+    return Outlook(True, recognise(whole).sentences() + ([str(slots)] if slots else []))

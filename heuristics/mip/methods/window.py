@@ -41,7 +41,7 @@ class Window(SubMipMethod):
         is_used = periods.units_of(np.maximum(x, lp) > state.model.lower + _IN_USE)
         is_freed = is_used | (state.random.random(len(is_used)) < _IDLE_UNITS)
         free = np.sort(stretch[is_freed[periods.unit[stretch]] | ~state.model.integer[stretch]])
-        gap = self._gap * self._share * max(0.0, cost @ (x - lp))
+        gap = self._gap * self._share * max(0.0, float(cost @ (x - lp)))
         solved = yield from self.solve(x, free, self._limit, gap)
         if solved:
             self._share = min(1.0, _GROWTH * self._share)
