@@ -119,7 +119,7 @@ def _roots(matrix: Matrix) -> list[Attempt]:
     if size <= _SLOW_ROOT:  # A small LP is solved sooner than a worker starts.
         return [Attempt(ROOT_BY_SIMPLEX, opening=_ROOT_SECONDS * (size < _LARGE_LP))]
     if _is_thin(matrix):
-        return [Attempt(ROOT_BY_PIQP), Attempt(ROOT_BY_SIMPLEX, share=0.5)]
+        return [Attempt(ROOT_BY_PIQP), Attempt(ROOT_BY_SIMPLEX, spare=True)]
     return [Attempt(ROOT_BY_SIMPLEX), Attempt(ROOT_BY_IPM, share=0.5)]
 
 

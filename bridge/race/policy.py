@@ -40,6 +40,9 @@ _TRIAL_SHARE, _TRIAL_SECONDS = 0.12, (1.0, 20.0)
 # A challenger stays if its gap is at most the first of these times the first solver's. Within the
 # second, it has overtaken that solver, and they change weights.
 _KEEPS_UP, _OVERTAKES = 1.25, 0.5
+# If an interior point method solves the root LP, the search has all threads until the run has taken
+# so many times as long.
+_AFTER_INTERIOR_ROOT = 3.5
 _ANSWERING = 0.85  # a solver that answers only at its end is never paused after this share of time
 _LEAD_IN_SHARE = 0.11  # of the time on all threads, which is about what a second solver gets
 _HEAD_START_SECONDS = 0.2  # the first solver works alone, so an easy model starts one process only
@@ -142,8 +145,10 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
         return _weighed_relaxation(facts, state, own, solvers)
     roots = [s for s in solvers if solver_named(s.attempt.solver).solves_root]
     if solver_named(own.attempt.solver).solves_root:
-        return _weighed_root(state, own, roots)
-    if len(roots) >= facts.threads and _awaits_root(roots):
+        if own.attempt.spare and not roots[0].has_ended:
+            return replace(state, claim=Claim())
+        return replace(state, claim=replace(state.claim, weight=_FIRST * own.attempt.share))
+    if len(roots) >= facts.threads and facts.has_search and _would_repeat_root(facts, roots):
         return replace(state, claim=Claim())
     solvers, ahead = ([s for s in some if _branches(s)] for some in (solvers, ahead))
     left = math.prod(1 if other.has_ended else 1 - other.attempt.share for other in ahead)
@@ -157,10 +162,8 @@ def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solv
         weight = _weight_for_proof(facts, own, portfolio)
     else:
         weight = _weight_for_solutions(facts, own, part, is_first=left == 1)
-    if roots and left == 1 and facts.has_search and facts.focus != "solutions":
-        # Its cuts are the only way to a better bound, but it must first solve that LP by itself.
-        is_behind = not own.has_bound and _was_too_slow_for_simplex(roots)
-        weight = _SEARCH_FOR_PROOF if is_behind else _FIRST if facts.threads > 1 else weight
+    if roots and left == 1 and facts.threads > 1 and facts.focus != "solutions":
+        weight = _FIRST  # its cuts are the only way to a better bound
     claim = replace(state.claim, weight=weight) if weight else Claim()
     # With a `solver_share`, each solver is sure of its threads for its part of that time.
     progress = (facts.elapsed - begin) / max(own.deadline - begin, 1e-9)
@@ -176,19 +179,12 @@ def _branches(solver: Solving) -> bool:
     return not (traits.only_bounds or traits.solves_root)
 
 
-def _weighed_root(state: State, own: Solving, roots: list[Solving]) -> State:
-    """The LP comes before all else, and the first method that solves it ends the others."""
-    if not own.has_root and any(other.has_root for other in roots):
-        return State(False)
-    return replace(state, claim=replace(state.claim, weight=_FIRST * own.attempt.share))
-
-
-def _awaits_root(roots: list[Solving]) -> bool:
-    return not (any(root.has_root for root in roots) or all(root.has_ended for root in roots))
-
-
-def _was_too_slow_for_simplex(roots: list[Solving]) -> bool:
-    return any(root.has_root and root.attempt.solver != ROOT_BY_SIMPLEX for root in roots)
+def _would_repeat_root(facts: Facts, roots: list[Solving]) -> bool:
+    """A solver that branches begins with the simplex method, on the LP that others are solving."""
+    if winner := next((root for root in roots if root.has_root), None):
+        is_slow = winner.attempt.solver != ROOT_BY_SIMPLEX
+        return is_slow and facts.elapsed < _AFTER_INTERIOR_ROOT * winner.worked
+    return not all(root.has_ended for root in roots)
 
 
 def _weighed_relaxation(facts: Facts, state: State, own: Solving, solvers: list[Solving]) -> State:

@@ -141,13 +141,13 @@ def weights_with_roots(facts, highs, simplex, piqp):
     return [state.claim.weight * bool(state.claim.most) for state in weighed(facts, states)]
 
 
-def test_the_root_lp_comes_first_and_is_solved_only_once():
-    facts, solved = Facts(2, 40, **IMPROVING), {"has_root": True}
+def test_the_root_lp_comes_first_and_highs_waits_where_it_would_be_slow():
+    facts, solved = Facts(2, 40, **IMPROVING), {"has_root": True, "worked": 3}
     assert [w > 0 for w in weights_with_roots(facts, {}, {}, {})] == [False, True, True]
     assert weights_with_roots(replace(facts, threads=4), {}, {}, {})[0] > 0
-    after_simplex, _, idle = weights_with_roots(facts, {}, solved, {})
-    after_piqp, ended, _ = weights_with_roots(facts, {}, {}, solved)
-    assert idle == ended == 0
-    assert 0 < after_piqp < after_simplex == weights_with_roots(facts, tried(0.1), {}, solved)[0]
+    after_simplex = weights_with_roots(facts, {}, solved, {})[0]
+    after_piqp = weights_with_roots(facts, {}, {}, solved)[0]
+    assert 0 == after_piqp < after_simplex
+    assert weights_with_roots(replace(facts, elapsed=20), {}, {}, solved)[0] == after_simplex
     failed = {"has_started": True, "has_ended": True}
     assert weights_with_roots(facts, {}, failed, failed)[0] == after_simplex

@@ -111,6 +111,10 @@ class SolverLane:
         if now >= self._deadline:
             self._finish()
             return ()
+        if self._traits.solves_root and self._run.root and not self._has_root:
+            self._end_turn("killed")  # another method was first, and this one's memory is freed
+            self._end(None, kept=False)
+            return ()
         if self._worker is None and threads:
             self._worker, self._stage = pool.acquire(self._run.news.set), "starting"
         if worker := self._worker:

@@ -29,13 +29,14 @@ class Window(SubMipMethod):
         self._limit, self._gap = _FIRST_SECONDS, _FIRST_GAP
 
     def relevance(self) -> float:
-        return self.state.x is not None and self.state.shared.periods is not None
+        shared = self.state.shared  # the periods are found while the LP is still being solved
+        return shared.periods is not None and shared.lp.exact and self.state.x is not None
 
     def attempt(self) -> Slices[None]:
         state, periods, x = self.state, self.state.shared.periods, self.state.x
         assert periods
         assert x is not None
-        lp = yield from state.relaxation.any_solution()
+        lp = yield from state.relaxation.any_solution()  # which is at hand
         cost, before = state.model.cost, state.cost
         stretch = self._stretch(periods, cost * (x - lp))
         is_used = periods.units_of(np.maximum(x, lp) > state.model.lower + _IN_USE)
