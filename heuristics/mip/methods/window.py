@@ -10,9 +10,9 @@ from preheat.heuristics.primitives import Floats, Integers
 
 _FIRST_SECONDS = 1.0  # for the solver
 _NONZEROS_A_WEIGHT = 2000  # the larger the model, the less the methods on all of it are worth
-_GROWTH, _SHRINKAGE, _MORE_TIME = 1.3, 0.8, 1.15
+_GROWTH, _SHRINKAGE, _MORE_TIME = 1.3, 0.9, 1.4
 _IN_USE = 0.01  # above the lower bound
-_IDLE_UNITS = 0.15  # the chance that a unit is freed which neither the LP nor the incumbent uses
+_IDLE_UNITS = 0.05  # the chance that a unit is freed which neither the LP nor the incumbent uses
 _FADING = 0.4  # of a stretch's priority, at each visit
 _FIRST_GAP = 0.03  # the solver may leave this share of the stretch's part of the gap to the LP
 
