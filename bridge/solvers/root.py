@@ -5,7 +5,7 @@ No claim rests on the LP solver. Whatever duals it ends with, the bound is compu
 
 import time
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -24,19 +24,18 @@ with late_imports():  # SciPy is slow to load
     from preheat.bridge.solvers.thin_lp import solve_roughly
 
 _ROUTES = (Route((round_outwards, scale_costs)),)
-_HIGHS_IPM = {"solver": "ipm", "run_crossover": "off"}  # this is HiPO where that is installed
 _CLOSE = 1e-3  # a bound within this share of the LP's cost is not improved any further
 _USABLE = 0.02  # the widest duality gap at which a point still serves as a guide
 _MOST_ROUNDS = 200  # of bound tightening
 
 
 def solve_by_simplex(task: Task, link: Link) -> Outcome:
-    """This one goes on to dive for solutions, since it has a basis."""
-    return follow(_ROUTES, _simplex, task, link, warns=False)
+    return follow(_ROUTES, partial(_highs, "simplex"), task, link, warns=False)
 
 
 def solve_by_ipm(task: Task, link: Link) -> Outcome:
-    return follow(_ROUTES, _ipm, task, link, warns=False)
+    """HiGHS takes HiPO for this where that is installed."""
+    return follow(_ROUTES, partial(_highs, "ipm"), task, link, warns=False)
 
 
 def solve_by_piqp(task: Task, link: Link) -> Outcome:
@@ -60,45 +59,39 @@ def safe_bound(matrix: Matrix, duals: Vector, cost: float) -> float:
     return bound
 
 
-def _simplex(task: Task, link: Link) -> Outcome:
-    deadline, highs = time.monotonic() + task.seconds, _loaded(task, solver="simplex")
-    highs.run()
+def _highs(method: str, task: Task, link: Link) -> Outcome:
+    """Both methods end with a basis, from which a dive looks for a solution."""
+    deadline = time.monotonic() + task.seconds
+    (highs := load(_lp(task.matrix), {"time_limit": task.seconds, "solver": method})).run()
     if is_optimal(highs):
-        _report(task.matrix, highs, link)
+        found = highs.getSolution()
+        _report(task.matrix, np.array(found.col_value), np.array(found.row_dual), link)
+        highs.setOptionValue("solver", "simplex")
         dive(highs, task.matrix, link, deadline)
     return Outcome.STOPPED
 
 
-def _ipm(task: Task, link: Link) -> Outcome:
-    (highs := _loaded(task, **_HIGHS_IPM)).run()
-    if highs.getModelStatus().name in ("kOptimal", "kUnknown"):
-        _report(task.matrix, highs, link)
-    return Outcome.STOPPED
-
-
 def _piqp(task: Task, link: Link) -> Outcome:
-    if solve_roughly(highs := _loaded(task)):
-        _report(task.matrix, highs, link)
+    point = solve_roughly(_lp(task.matrix))
+    _report(task.matrix, point.values, point.duals, link)
     return Outcome.STOPPED
 
 
-def _loaded(task: Task, **options: Any) -> Any:
-    """Equations that were widened by their noise are narrowed again, for the sake of presolve."""
-    lower, upper = task.matrix.row_lower.copy(), task.matrix.row_upper.copy()
-    narrow = upper - lower <= task.matrix.allowance
+def _lp(matrix: Matrix) -> Matrix:
+    """Equations that were widened by their noise are narrowed again, for the solvers' sake."""
+    lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
+    narrow = upper - lower <= matrix.allowance
     lower[narrow] = upper[narrow] = (lower[narrow] + upper[narrow]) / 2
-    lp = replace(task.matrix, row_lower=lower, row_upper=upper, integer=task.matrix.integer & False)
-    return load(lp, {"time_limit": task.seconds, **options})
+    return replace(matrix, row_lower=lower, row_upper=upper, integer=matrix.integer & False)
 
 
-def _report(matrix: Matrix, highs: Any, link: Link) -> None:
-    found = highs.getSolution()
-    values, duals = np.array(found.col_value), np.array(found.row_dual)
-    if found.value_valid and np.isfinite(values).all() and np.isfinite(duals).all():
-        cost = float(matrix.costs @ values)
-        # An interior point method may have stalled, and must not end the simplex method's work.
-        if duality_gap(matrix, values, duals, noise=_CLOSE, floor=1.0) <= _USABLE * (1 + abs(cost)):
-            link.relaxed(values, duals)
-        if matrix.is_feasible(point := rounded_against_cost(matrix, values)):
-            link.solution(point)
-        link.bound(safe_bound(matrix, duals, cost))
+def _report(matrix: Matrix, values: Vector, duals: Vector, link: Link) -> None:
+    if not (np.isfinite(values).all() and np.isfinite(duals).all()):
+        return
+    cost = float(matrix.costs @ values)
+    # PIQP may have stalled, and then the simplex method has to take over.
+    if duality_gap(matrix, values, duals, noise=_CLOSE, floor=1.0) <= _USABLE * (1 + abs(cost)):
+        link.relaxed(values, duals)
+    if matrix.is_feasible(point := rounded_against_cost(matrix, values)):
+        link.solution(point)
+    link.bound(safe_bound(matrix, duals, cost))

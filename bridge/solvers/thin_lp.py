@@ -1,6 +1,6 @@
 """PIQP on a large LP whose periods are small, so that a factorisation of it stays sparse.
 
-It works on what HiGHS's presolve leaves. Nothing that it says counts until it has been verified.
+Nothing that it says counts until it has been verified.
 """
 
 from dataclasses import replace
@@ -11,7 +11,7 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from preheat.bridge.solvers.convex.form import as_sparse, without_cones
+from preheat.bridge.solvers.convex.form import Point, as_sparse, without_cones
 from preheat.bridge.solvers.convex.piqp import optimise
 from preheat.bridge.solvers.highs_model import is_optimal, load
 from preheat.instances.matrix import Matrix
@@ -22,40 +22,57 @@ _SETTINGS = {
     **dict.fromkeys(("eps_primal_inf", "eps_dual_inf"), 1e-30),  # early steps can look like rays
     "eps_rel": 1e-9,
 }
-_ROUGH = {"eps_abs": 2e-5, "eps_duality_gap_rel": 1e-3}  # enough for a bound and a guide
+_ROUGH = {"eps_abs": 1e-3, "eps_duality_gap_rel": 1e-3}  # enough for a bound and a guide
 _FINE = {"eps_abs": 1e-8, "eps_duality_gap_rel": 1e-8}  # for crossover
 _LONG_ROW = 100  # entries
 
 
-def solve_roughly(highs: Any) -> bool:
-    """Give HiGHS a nearly optimal interior point of its LP, and return whether that worked."""
-    if (lp := _presolved(highs)) is None or (point := _interior_point(lp, _ROUGH)) is None:
-        return False
-    return bool(highs.postsolve(point) != highspy.HighsStatus.kError)
+def solve_roughly(lp: Matrix) -> Point:
+    """A nearly optimal interior point.
+
+    HiGHS's presolve is not used for it, since its way back spoils duals that are not a vertex's.
+    """
+    return _interior_point(lp, _ROUGH)
 
 
 def find_basis(highs: Any, seconds: float) -> None:
     """Give HiGHS a basis of its LP that is optimal or nearly so, if one can be found."""
-    if (lp := _presolved(highs)) is None or (point := _interior_point(lp, _FINE)) is None:
+    if (lp := _presolved(highs)) is None:
         return
+    values, duals, _ = _interior_point(lp, _FINE)
+    rows, point = as_sparse(lp), highspy.HighsSolution()
+    point.col_value, point.row_value = values, rows @ values
+    point.row_dual, point.col_dual = duals, lp.costs - rows.T @ duals
+    point.value_valid = point.dual_valid = True
     smaller = load(lp, {"time_limit": seconds})
-    if smaller.crossover(point) != highspy.HighsStatus.kError:
+    is_finite = np.isfinite(values).all() and np.isfinite(duals).all()
+    if is_finite and smaller.crossover(point) != highspy.HighsStatus.kError:
         smaller.run()
         if is_optimal(smaller):
             highs.postsolve(smaller.getSolution(), smaller.getBasis())
 
 
-def _interior_point(lp: Matrix, accuracy: dict[str, float]) -> Any:
+def _interior_point(lp: Matrix, accuracy: dict[str, float]) -> Point:
     wider = _with_slacks_in_long_rows(lp)
-    form = without_cones(wider, sparse.csr_array((len(wider.lower),) * 2))
+    is_free = wider.lower < wider.upper  # a fixed variable has no interior
+    values = np.where(is_free, 0, wider.lower)
+    rows, sums = as_sparse(wider)[:, is_free], wider.activities(values)
+    is_empty = np.diff(rows.indptr) == 0
+    smaller = replace(
+        wider,
+        cost=wider.costs[is_free].tolist(),
+        starts=rows.indptr,
+        indices=rows.indices,
+        coefficients=rows.data,
+        row_lower=np.where(is_empty, -np.inf, wider.row_lower - sums),
+        row_upper=np.where(is_empty, np.inf, wider.row_upper - sums),
+        lower=wider.lower[is_free],
+        upper=wider.upper[is_free],
+    )
+    form = without_cones(smaller, sparse.csr_array((len(smaller.lower),) * 2))
     point = optimise(form, np.inf, **_SETTINGS, **accuracy)
-    values, rows, answer = point.values[: len(lp.lower)], as_sparse(lp), highspy.HighsSolution()
-    if not (np.isfinite(values).all() and np.isfinite(point.duals).all()):
-        return None
-    answer.col_value, answer.row_value = values, rows @ values
-    answer.row_dual, answer.col_dual = point.duals, lp.costs - rows.T @ point.duals
-    answer.value_valid = answer.dual_valid = True
-    return answer
+    values[is_free] = point.values
+    return point._replace(values=values[: len(lp.lower)])
 
 
 def _presolved(highs: Any) -> Matrix | None:
