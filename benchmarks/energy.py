@@ -20,7 +20,7 @@ from preheat.bridge.result import relative_gap
 from preheat.instances.files.unpacking import read_unpacked
 
 SECONDS, GAP, THREADS = 40, 0.01, 2
-LP_SECONDS = 30  # an LP that neither of HiGHS's methods solves by then is left out of the sum
+LP_SECONDS = 20  # an LP that neither of HiGHS's methods solves by then is left out of the sum
 
 
 class Run(NamedTuple):

@@ -27,7 +27,9 @@ from preheat.instances.mip.quadratic import QuadraticMatrix
 from preheat.instances.mip.timeline import timeline
 
 SMALL = 5_000  # nonzeros, and columns, of a model that HiGHS first tries in the caller's process
-_OPENING_SECONDS, _ROOT_SECONDS = 0.03, 0.7
+_OPENING_SECONDS = 0.03
+# An LP of up to so many nonzeros is usually solved sooner than a worker starts, within so long.
+_QUICK_LP, _LP_SECONDS = 40_000, 0.7
 # Up to so many rows times columns, a model with extreme numbers first goes to exact fractions.
 # The larger limit holds where floating point could prove nothing.
 _CELLS, _CELLS_IF_SUSPECT = 300, 2_500
@@ -71,8 +73,9 @@ def _of_linear(instance: Mip, matrix: Matrix, solver: str | None) -> list[Attemp
     roots = {attempt.solver for attempt in solvers if solver_named(attempt.solver).solves_root}
     if matrix.integer.any() and may_lack_bound and (not roots or ROOT_BY_IPM in roots):
         solvers.append(Attempt(RELAXATION))
-    if max(len(matrix.indices), len(matrix.cost)) > SMALL:
-        return solvers
+    if (size := max(len(matrix.indices), len(matrix.cost))) > SMALL:
+        is_quick_lp = size <= _QUICK_LP and not matrix.integer.any()
+        return [Attempt("highs", opening=_LP_SECONDS)] * is_quick_lp + solvers
     opening = Attempt("highs", opening=_OPENING_SECONDS)
     if is_plain:
         return [opening, *solvers]
@@ -116,8 +119,9 @@ def _roots(matrix: Matrix) -> list[Attempt]:
         return []
     if matrix.integer.mean() > _FEW_INTEGERS and not timeline(matrix):
         return []
-    if size <= _SLOW_ROOT:  # A small LP is solved sooner than a worker starts.
-        return [Attempt(ROOT_BY_SIMPLEX, opening=_ROOT_SECONDS * (size < _LARGE_LP))]
+    if size <= _SLOW_ROOT:
+        is_quick = size <= _QUICK_LP / 2  # the dive needs as long again
+        return [Attempt(ROOT_BY_SIMPLEX, opening=_LP_SECONDS * is_quick)]
     if _is_thin(matrix):
         return [Attempt(ROOT_BY_PIQP), Attempt(ROOT_BY_SIMPLEX, spare=True)]
     return [Attempt(ROOT_BY_SIMPLEX), Attempt(ROOT_BY_IPM, share=0.5)]
