@@ -75,6 +75,13 @@ def run_peer(peer: str, file: Path, seconds: float) -> peers.Run:
         return peers.run(peer, plain, seconds)
 
 
+def without_false_claim(run: peers.Run, best: float) -> peers.Run:
+    """A peer's bound above the reference would hide the other peers' true ones."""
+    is_false = run["bound"] is not None and run["bound"] > best + 1e-4 * max(1.0, abs(best))
+    is_false |= run["proved_at"] is not None and not run["trace"]  # every file is feasible
+    return peers.Run(trace=run["trace"], bound=None, proved_at=None) if is_false else run
+
+
 def pooled(runs: list[peers.Run]) -> peers.Run:
     """All files are minimised."""
     return peers.Run(
@@ -112,6 +119,7 @@ def main() -> None:
         for peer in options.peers:
             if peer not in runs:
                 runs[peer] = run_peer(peer, folder / name, seconds)
+            runs[peer] = without_false_claim(runs[peer], best)
         runs[POOLED] = pooled([runs[peer] for peer in options.peers])
         if keep:
             keep.write_text(json.dumps(traces))

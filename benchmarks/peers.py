@@ -1,7 +1,7 @@
 """Open solvers on an MPS file, each through its own package and in a process of its own.
 
 Each prints its solutions as it finds them, and `run` reads them from that output. The clock
-starts when the file has been read. Their solutions, bounds and proofs are taken on trust.
+starts when the file has been read. Their solutions are taken on trust.
 """
 
 import re

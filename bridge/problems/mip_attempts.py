@@ -24,7 +24,7 @@ from preheat.instances.errors import InputError
 from preheat.instances.matrix import Matrix
 from preheat.instances.mip.instance import Mip
 from preheat.instances.mip.quadratic import QuadraticMatrix
-from preheat.instances.mip.timeline import timeline
+from preheat.instances.mip.timeline import Timeline, timeline
 
 SMALL = 5_000  # nonzeros, and columns, of a model that HiGHS first tries in the caller's process
 _OPENING_SECONDS = 0.03
@@ -93,7 +93,7 @@ def _portfolio(matrix: Matrix) -> list[Attempt]:
     if not matrix.integer.any():
         if size < _LARGE_LP:
             return [Attempt("highs")]
-        is_thin = size > _SLOW_ROOT and _is_thin(matrix)
+        is_thin = size > _SLOW_ROOT and _is_thin(timeline(matrix))
         interior = Attempt(AFTER_PIQP) if is_thin else Attempt("highs", {"solver": "ipm"})
         return [Attempt("highs", share=0.6), interior]
     is_whole, note = _inspect(matrix)
@@ -117,18 +117,21 @@ def _roots(matrix: Matrix) -> list[Attempt]:
     """Who solves the LP, for a model whose good solutions are found by rounding that."""
     if (size := len(matrix.indices)) <= SMALL:
         return []
-    if matrix.integer.mean() > _FEW_INTEGERS and not timeline(matrix):
+    has_few_integers = matrix.integer.mean() <= _FEW_INTEGERS
+    periods = None if has_few_integers and size <= _SLOW_ROOT else timeline(matrix)
+    if not (periods or has_few_integers):
         return []
     if size <= _SLOW_ROOT:
         is_quick = size <= _QUICK_LP / 2  # the dive needs as long again
         return [Attempt(ROOT_BY_SIMPLEX, opening=_LP_SECONDS * is_quick)]
-    if _is_thin(matrix):
+    if _is_thin(periods):
         return [Attempt(ROOT_BY_PIQP), Attempt(ROOT_BY_SIMPLEX, spare=True)]
-    return [Attempt(ROOT_BY_SIMPLEX), Attempt(ROOT_BY_IPM, share=0.5)]
+    # Without a timeline, rounding is too uncertain to take both threads from the search.
+    return [Attempt(ROOT_BY_SIMPLEX), Attempt(ROOT_BY_IPM, share=0.5, spare=not periods)]
 
 
-def _is_thin(matrix: Matrix) -> bool:
-    return bool((periods := timeline(matrix)) and periods.width <= _THIN)
+def _is_thin(periods: Timeline | None) -> bool:
+    return bool(periods and periods.width <= _THIN)
 
 
 def _inspect(matrix: Matrix) -> tuple[bool, str]:

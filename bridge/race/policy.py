@@ -139,7 +139,7 @@ def _search_weight(facts: Facts, search: Searching) -> float:
 def _weighed_solver(facts: Facts, state: State, own: Solving, solvers: list[Solving]) -> State:
     """Each solver takes its attempt's `share` of what those ahead of it leave."""
     ahead = solvers[: next(place for place, other in enumerate(solvers) if other is own)]
-    if not own.has_started and any(other.is_hopeless for other in ahead):
+    if not own.has_started and any(other.is_hopeless and _branches(other) for other in ahead):
         return State(False)
     if solver_named(own.attempt.solver).only_bounds:
         return _weighed_relaxation(facts, state, own, solvers)

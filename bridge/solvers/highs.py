@@ -58,8 +58,8 @@ def solve(task: Task, link: Link) -> Outcome:
         return follow(_LP_ROUTES, _run, task, link)
     routes = list(_MIP_ROUTES)
     if task.gap and "mip_rel_gap" not in task.user_options:
-        # HiGHS fixes more variables if it knows the gap. Should it stop too soon, as it may without
-        # the objective's offset, the usual routes go on.
+        # HiGHS skips more of its tree if it knows the gap. Should it stop too soon, as it may
+        # without the objective's offset, the usual routes go on.
         routes.insert(0, Route(_CONDITIONED, {"mip_rel_gap": 0.999 * task.gap}))
     return follow(routes, _run, task, link)
 

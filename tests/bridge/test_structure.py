@@ -16,7 +16,7 @@ from ways import Recorder
 
 import preheat
 from preheat.bridge.modelling.compile import compile_model
-from preheat.bridge.solvers import by_blocks, cpsat
+from preheat.bridge.solvers import by_blocks, cpsat, highs
 from preheat.bridge.solvers.cpsat_patterns import add_patterns
 from preheat.bridge.solvers.interface import Outcome, Task
 from preheat.bridge.solvers.options import LIGHT_PRESOLVE
@@ -329,3 +329,10 @@ def test_a_note_tells_of_independent_blocks():
     result = preheat.solve(textbook.knapsacks(4, 20, 4, 0), "exact", 20)
     assert result.status == "optimal"
     assert "The model has 4 independent blocks." in result.details["notes"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_solver_that_may_stop_at_a_gap_still_gives_true_bounds(seed):
+    matrix = compile_model(textbook.knapsacks(1, 22, 4, seed)).matrix.minimised()
+    highs.solve(Task(matrix, gap=0.03), link := Recorder(matrix))
+    assert max(link.bounds) <= by_scipy(matrix) + 1e-6

@@ -305,7 +305,7 @@ def test_only_the_whole_model_proves_anything_and_every_method_takes_any_model(i
     assert not best.proved and (best.x is None or matrix.is_feasible(best.x))
 
 
-@pytest.mark.parametrize("name", NEIGHBOURHOODS)
+@pytest.mark.parametrize("name", [n for n in NEIGHBOURHOODS if n not in ("rolling", "window")])
 def test_each_method_alone_solves_an_assignment(name):
     instance, attempts, record = assignment(), 0, {}
     best, least = Incumbent(instance.matrix, BUDGET, InProcess()), least_assignment(instance)

@@ -21,4 +21,5 @@ def named(text: str) -> set[str]:
         if name not in (*NEIGHBOURHOODS, *_NEAREST_KIN):
             raise unknown_name("neighbourhood", name, NEIGHBOURHOODS)
         names.add(_NEAREST_KIN.get(name, name))
+    names |= {"dive"} if names & {"rolling", "window"} else set()  # it solves the LP for them
     return names | {"repair"} if "dive" in names else names

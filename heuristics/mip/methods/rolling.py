@@ -60,7 +60,8 @@ class Rolling(Method):
         assert x is not None
         domains, is_whole = state.domains(), state.model.integer
         order = spanning[np.argsort(~is_whole[spanning], kind="stable")]
-        targets = np.where(is_whole, np.ceil(x - _ROUGH), x)
+        wholes = np.where(state.model.cost < 0, np.floor(x + _ROUGH), np.ceil(x - _ROUGH))
+        targets = np.where(is_whole, wholes, x)  # build more, and retire less
         yield from fix(state, domains, make_plan(order, targets, persistent=True))
         x = x.copy()
         x[spanning] = np.clip(targets, domains.lower, domains.upper)[spanning]
@@ -76,9 +77,8 @@ class Rolling(Method):
             free = np.union1d(own, later[~(model.integer & horizon.is_settled)[later]])
             part = restricted(model, known := horizon.x, free)
             part = dataclasses.replace(part, integer=part.integer & np.isin(free, own))
-            limit = state.incumbent.limit(
-                1 + _SECONDS_A_NONZERO * len(part.indices), NODES_A_SECOND
-            )
+            seconds = 1 + _SECONDS_A_NONZERO * len(part.indices)
+            limit = state.incumbent.limit(seconds, NODES_A_SECOND)
             order = SubMip(part, None, limit, solver="dive", proves=False)
             if (values := (yield from state.incumbent.solver.answer(order)).values) is not None:
                 if horizon.put(model, own, free, values):
