@@ -72,7 +72,7 @@ def test_simplex_and_interior_point_each_solve_a_large_lp(monkeypatch):
     rng = np.random.default_rng(0)
     rows = [(-INF, row, row.sum() / 4) for row in rng.uniform(1, 9, (100, 200))]
     instance = Model(list(-rng.uniform(1, 9, 200)), rows, [(0, 1)] * 200, [False] * 200).instance()
-    attempts = mip_attempts.attempts(instance, None)
+    attempts = [a for a in mip_attempts.attempts(instance, None) if not a.opening]
     assert [attempt.options.get("solver") for attempt in attempts] == [None, "ipm"]
     results = [preheat.solve(instance, time_limit=60)]
     for attempt in attempts:

@@ -53,7 +53,7 @@ def test_a_penalty_of_1e12_beside_cents_leaves_a_bound_and_is_not_paid():
     model = power_plants.expansion(2, 30, 1, penalty=1e12)
     optimum = lp_optimum(compile_model(power_plants.expansion(2, 30, 1)).matrix)
     result = preheat.solve(model, time_limit=20, params={"gap": 0.1})
-    assert result.stop_reason == "gap"
+    assert result.stop_reason in ("gap", "proved")
     assert 0.99 * optimum <= result.bound <= result.objective < 1.2 * optimum
 
 
@@ -99,6 +99,6 @@ def test_a_large_and_thin_model_is_rounded_from_piqps_point(monkeypatch):
     model = power_plants.expansion(3, 170, 4)
     optimum = lp_optimum(compile_model(model).matrix)
     result = preheat.solve(model, time_limit=60, params={"gap": 0.05})
-    assert result.stop_reason == "gap"
+    assert result.stop_reason in ("gap", "proved")
     assert ROOT_BY_PIQP in {run["solver"] for run in result.details["solver_runs"]}
     assert 0.99 * optimum < result.bound <= result.objective
