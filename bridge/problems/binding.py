@@ -137,7 +137,8 @@ class Attempt:
         options: Options for it, by the solver's own names.
         share: Its part of the claim on threads that the solvers before it in the list leave over.
             After one with a share of 1, a solver starts only if that one ends without a proof.
-        spare: Whether it is dropped without a note if it cannot take the model.
+        spare: Whether it is dropped without a note if it cannot take the model. A spare solver of
+            the root LP also waits until the first one has ended without solving that.
         opening: If this is not 0, the solver runs before all others, for so many seconds only.
         yields_when_far: Whether it leaves more time to the others while the gap stays wide.
         lead_in: The processor seconds that it is expected to need before it finds anything. Where
