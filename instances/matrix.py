@@ -16,7 +16,7 @@ TOLERANCE = 1e-6
 # A point that is off by no more than this has only floating-point noise, and no profit from it.
 NOISE = 1e-9
 NEGLIGIBLE = 1e-12  # a coefficient below this is what is left of a difference that should be zero
-_ROUNDING, _ROUNDING_OF_SIDE = 1e-14, 1e-15  # the relative errors of a long sum and of one number
+ROUNDING_OF_SUM, _ROUNDING_OF_SIDE = 1e-14, 1e-15  # relative errors: of a long sum, of one number
 # The next two are multiples of the tolerance. Solvers compute continuous values less exactly than
 # sums, so a row is allowed a share of those terms. And rounding the integers may move a row a
 # little, but not by what leaks through a big M.
@@ -173,7 +173,7 @@ class Matrix:
             allowed = np.where(self.integer_rows, allowed, finer)
         if not (excess <= allowed).all():
             continuous = _SHARE_OF_CONTINUOUS_TERMS * tolerance
-            shares = np.where(self.integer[self.indices], _ROUNDING, continuous)
+            shares = np.where(self.integer[self.indices], ROUNDING_OF_SUM, continuous)
             allowed = np.maximum(allowed, self.row_sums(shares * np.abs(terms) * ~is_whole(terms)))
         return ~(excess <= allowed), sums
 

@@ -20,7 +20,7 @@ from preheat.bridge.transforms.numerics import (
     is_well_conditioned,
     warning_when_scaled,
 )
-from preheat.bridge.transforms.outwards import round_outwards, widen
+from preheat.bridge.transforms.outwards import round_outwards, widen, widen_by_rounding
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.tighten import tighten
 from preheat.instances.matrix import Matrix, Vector
@@ -45,6 +45,7 @@ _QUICK: Options = {
     "mip_rel_gap": 1e-6,
 }
 _AS_WRITTEN = (round_outwards, scale_costs)
+_WITH_ROOM_FOR_ROUNDING = (round_outwards, widen_by_rounding, scale_costs)
 _WIDENED = (round_outwards, widen, scale_costs)
 _SCALED = (round_outwards, scale, scale_costs)
 _CONDITIONED = (round_outwards, tighten, scale, scale_costs)
@@ -72,7 +73,8 @@ def solve_after_piqp(task: Task, link: Link) -> Outcome:
 
 def solve_as_written(task: Task, link: Link) -> Outcome:
     """A second opinion on a proof that came from a conditioned copy."""
-    return follow([Route(_AS_WRITTEN), Route(_AS_WRITTEN, _CAUTIOUS)], _run, task, link)
+    routes = Route(_WITH_ROOM_FOR_ROUNDING), Route(_AS_WRITTEN), Route(_AS_WRITTEN, _CAUTIOUS)
+    return follow(routes, _run, task, link)
 
 
 def solve_without_presolve(task: Task, link: Link) -> Outcome:

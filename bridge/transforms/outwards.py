@@ -9,7 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from preheat.bridge.transforms.rewriting import Kind, Rewriting
-from preheat.instances.matrix import NEGLIGIBLE, TOLERANCE, Matrix, Vector, is_whole
+from preheat.instances.matrix import (
+    NEGLIGIBLE,
+    ROUNDING_OF_SUM,
+    TOLERANCE,
+    Matrix,
+    Vector,
+    is_whole,
+    largest_finite,
+)
 from preheat.instances.mip.rows import take_entries
 
 _LAST_PLACES = 4e-16  # the relative error of a number that took a few operations to compute
@@ -48,10 +56,10 @@ def widen(matrix: Matrix, start: Vector | None = None) -> Rewriting | None:
     """Loosen what continuous variables must satisfy by nearly all that the checker tolerates.
 
     If this model is infeasible, the checker accepts no solution of the original either. Once a
-    solution is known that question is settled, and nothing is done.
+    solution is known that question is settled, and only rounding errors are allowed for.
     """
     if start is not None:
-        return None
+        return widen_by_rounding(matrix)
     rows = _ROOM_FOR_SOLVER * matrix.allowance * ~matrix.integer_rows
     columns = _ROOM_FOR_SOLVER * TOLERANCE * ~matrix.integer
     # Beside a large coefficient, the checker takes less from a bound.
@@ -65,6 +73,18 @@ def widen(matrix: Matrix, start: Vector | None = None) -> Rewriting | None:
         row_lower=matrix.row_lower - rows,
         row_upper=matrix.row_upper + rows,
     )
+    return Rewriting(wider, Kind.RELAXATION)
+
+
+def widen_by_rounding(matrix: Matrix, start: Vector | None = None) -> Rewriting:
+    """Loosen rows with continuous variables by the rounding error of a sum as large as the side.
+
+    A solver that computes a value from one such row may otherwise find it a hair too large for
+    another, and cut off a point that meets both exactly.
+    """
+    sides = largest_finite(matrix.row_lower, matrix.row_upper)
+    room = ROUNDING_OF_SUM * sides * ~matrix.integer_rows
+    wider = replace(matrix, row_lower=matrix.row_lower - room, row_upper=matrix.row_upper + room)
     return Rewriting(wider, Kind.RELAXATION)
 
 

@@ -83,6 +83,8 @@ def test_no_claim_excludes_a_planted_solution(way, seed, is_rewritten):
         (8399, "hybrid"),
         (8882, "highs"),
         (17445, "hybrid"),
+        (103617, "highs"),
+        (103617, "hybrid"),
     ],
 )
 def test_planted_models_that_once_misled_a_solver(seed, way):

@@ -14,7 +14,7 @@ from preheat.bridge.solvers.fixed_lp import optima
 from preheat.bridge.transforms.discretise import discretise
 from preheat.bridge.transforms.implied_integers import implied_integers
 from preheat.bridge.transforms.integers import in_whole_numbers, upwards
-from preheat.bridge.transforms.outwards import round_outwards, widen
+from preheat.bridge.transforms.outwards import round_outwards, widen, widen_by_rounding
 from preheat.bridge.transforms.rewriting import Kind, UnsupportedModel, chained
 from preheat.bridge.transforms.scale import scale, scale_costs
 from preheat.bridge.transforms.special import restate
@@ -31,6 +31,7 @@ def restate_a_needless_set(matrix, start):
 TRANSFORMS = [
     round_outwards,
     widen,
+    widen_by_rounding,
     tighten,
     narrow_bounds,
     remove_fixed_terms,
