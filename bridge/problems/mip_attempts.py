@@ -1,5 +1,7 @@
 """Which solvers try a `mip` instance, and how they share the time."""
 
+import numpy as np
+
 from preheat.bridge.modelling.restatement import restated
 from preheat.bridge.problems.binding import Attempt
 from preheat.bridge.solvers import (
@@ -118,8 +120,10 @@ def _roots(matrix: Matrix) -> list[Attempt]:
     if (size := len(matrix.indices)) <= SMALL:
         return []
     has_few_integers = matrix.integer.mean() <= _FEW_INTEGERS
-    periods = None if has_few_integers and size <= _SLOW_ROOT else timeline(matrix)
-    if not (periods or has_few_integers):
+    # Values are rounded against the objective, which needs integers that have a cost.
+    are_investments = has_few_integers and np.median(np.abs(matrix.costs[matrix.integer])) > 0
+    periods = None if are_investments and size <= _SLOW_ROOT else timeline(matrix)
+    if not (periods or are_investments):
         return []
     if size <= _SLOW_ROOT:
         is_quick = size <= _QUICK_LP / 2  # the dive needs as long again

@@ -91,7 +91,7 @@ class Race:
             if reason := stop_reason(self._run, states):
                 return reason
             self._wait_if_only_the_search_can_answer(states)
-            self._allot([state.claim for state in states])
+            self._allot([state.claim for state in states], facts)
             self._show(self._activity(states))
             for entry in list(self._entries):
                 self._entries += map(_Entry, entry.lane.advance(entry.threads))
@@ -104,17 +104,16 @@ class Race:
             has_answer = run.board.best or run.problem.fallback
             run.compilation.waits |= run.compilation.is_forbidden or not has_answer
 
-    def _allot(self, claims: list[Claim]) -> None:
+    def _allot(self, claims: list[Claim], facts: policy.Facts) -> None:
         """Divide the threads anew if a claim has changed or the last allotment has expired."""
-        seconds, settings = time.monotonic() - self._allotted_at, self._run.settings
+        seconds = time.monotonic() - self._allotted_at
         if claims == self._claims and seconds < schedule.TURN_SECONDS:
             return
         self._claims, self._allotted_at = claims, self._allotted_at + seconds
         for entry in self._entries:
             entry.record = schedule.updated(entry.record, entry.lane.gains, entry.threads, seconds)
         records = [entry.record for entry in self._entries]
-        horizon = min(settings.time_limit, schedule.LONG_RUN_SECONDS)
-        given = schedule.allot(claims, records, settings.threads, horizon)
+        given = schedule.allot(claims, records, facts.threads, facts.horizon)
         for entry, threads in zip(self._entries, given, strict=True):
             entry.threads = threads
 

@@ -6,6 +6,9 @@ and `schedule.py` then divides the threads by those weights. All tuning constant
 While solutions improve, the search shares the machine with the first solver. Once they stall, the
 run turns to the proof. Each *challenger* among the solvers then has a trial, and the one whose
 bound is best keeps its weight if it is near the first solver's. The others are no longer paid for.
+
+A long run goes in *stages*, and each is planned as if the run ended with it. So a generous time
+limit does not delay the first good solutions, and every challenger has another trial later.
 """
 
 import math
@@ -15,6 +18,7 @@ from dataclasses import dataclass, replace
 from preheat.bridge.race.lane import Claim, Searching, Solving, State
 from preheat.bridge.solvers import ROOT_BY_SIMPLEX, solver_named
 
+_FIRST_STAGE_SECONDS = 10.0  # each further stage doubles the length of the run
 # A search's weight while it finds nothing better. Before a first solution it can show no gains, so
 # it weighs more then, unless it would take the only thread from a solver.
 _SEARCH, _SEARCH_WHILE_UNSOLVED, _SEARCH_FOR_PROOF = 1.5, 3.0, 0.4
@@ -29,17 +33,20 @@ _FAR, _FAR_AFTER_SECONDS, _FIRST_WHEN_FAR = 0.3, 1.5, 4.5
 _FAR_WITHOUT_BOUND_SECONDS = 4.0  # longer, since the first LP often brings a good solution too
 # After this share of the time limit without a bound, or these seconds, the LP is solved for one.
 _WITHOUT_BOUND_SHARE, _WITHOUT_BOUND_SECONDS = 0.4, 4.0
+# That may take this share of the run up to the stage's end, or these seconds if they are more.
+_RELAXATION_SHARE, _RELAXATION_SECONDS = 0.05, 1.8
 # Solutions have stalled if there has been none for these seconds plus so many times a challenger's
 # lead-in, and for this share of the run.
 _STALL_SECONDS, _STALL_LEAD_INS, _STALL_SHARE = 0.3, 2, 0.35
-_UNSOLVED_SHARE = 0.4  # of the time limit; without any solution, they count as stalled after it
+_UNSOLVED_SHARE = 0.4  # of the first stage; without any solution, they count as stalled after it
 # The weights once they have: of the first solver, and of the best challenger.
 _FIRST, _CHALLENGER = 40.0, 20.0
-# A trial takes this share of the time limit, within these seconds.
+# A challenger's trials take this share of the run up to the stage's end, within these seconds.
 _TRIAL_SHARE, _TRIAL_SECONDS = 0.12, (1.0, 20.0)
 # A challenger stays if its gap is at most the first of these times the first solver's. Within the
 # second, it has overtaken that solver, and they change weights.
 _KEEPS_UP, _OVERTAKES = 1.25, 0.5
+_KEEPS_UP_WHEN_FAR = 0.95  # two solvers that are stuck at the same bound are one too many
 # If an interior point method solves the root LP, the search has all threads until the run has taken
 # so many times as long.
 _AFTER_INTERIOR_ROOT = 3.5
@@ -66,6 +73,12 @@ class Facts:
     is_proved: bool = False
 
     @property
+    def horizon(self) -> float:
+        """When the present stage ends."""
+        doublings = math.ceil(math.log2(max(1.0, self.elapsed / _FIRST_STAGE_SECONDS)))
+        return min(self.time_limit, _FIRST_STAGE_SECONDS * 2.0**doublings)
+
+    @property
     def warm_up(self) -> float:
         return min(_WARM_UP_SECONDS, _WARM_UP_SHARE * self.time_limit)
 
@@ -81,7 +94,7 @@ class Facts:
         if self.focus == "proof" or not self.has_search:
             return True
         if self.improved_at is None:
-            return self.elapsed > _UNSOLVED_SHARE * self.time_limit
+            return self.elapsed > _UNSOLVED_SHARE * min(self.time_limit, _FIRST_STAGE_SECONDS)
         patience = max(_STALL_SECONDS + _STALL_LEAD_INS * lead_in, _STALL_SHARE * self.elapsed)
         return self.elapsed - self.improved_at >= patience
 
@@ -189,7 +202,8 @@ def _would_repeat_root(facts: Facts, roots: list[Solving]) -> bool:
 
 def _weighed_relaxation(facts: Facts, state: State, own: Solving, solvers: list[Solving]) -> State:
     """The LP is solved by itself only while no solver has a bound, and only for a while."""
-    if any(s.has_bound for s in solvers if s is not own) or own.worked > 1.5 * _trial(facts):
+    allowed = max(_RELAXATION_SECONDS, _RELAXATION_SHARE * facts.horizon)
+    if any(s.has_bound for s in solvers if s is not own) or own.worked > allowed:
         return State(False)
     are_others_busy = any(s.has_started and not s.has_ended for s in solvers if s is not own)
     is_early = facts.elapsed < min(_WITHOUT_BOUND_SHARE * facts.time_limit, _WITHOUT_BOUND_SECONDS)
@@ -216,15 +230,16 @@ def _weight_for_solutions(facts: Facts, own: Solving, part: float, is_first: boo
 def _weight_for_proof(facts: Facts, own: Solving, portfolio: list[Solving]) -> float:
     first, *others = portfolio
     challengers = [other for other in others if other.attempt.challenges]
-    untried = [other for other in challengers if other.worked < _trial(facts)]
+    untried = [other for other in challengers if other.worked < _trial(facts, other)]
     # Trials take one thread each, beside the first solver's.
     if untried:
         on_trial = any(own is other for other in untried[: max(1, facts.threads - 1)])
         return _FIRST if own is first else _CHALLENGER if on_trial else _idle_weight(own)
     best = min(challengers, key=_gap)
+    margin = _KEEPS_UP if _gap(best) <= _FAR else _KEEPS_UP_WHEN_FAR
     if _gap(best) < _OVERTAKES * _gap(first):
         first, best = best, first
-    elif _gap(best) > _KEEPS_UP * _gap(first) or best.gap is None:
+    elif _gap(best) > margin * _gap(first) or best.gap is None:
         return _FIRST if own is first else _idle_weight(own)
     return _FIRST if own is first else _CHALLENGER if own is best else _idle_weight(own)
 
@@ -234,8 +249,10 @@ def _idle_weight(own: Solving) -> float:
     return _SEARCH * solver_named(own.attempt.solver).finds_solutions
 
 
-def _trial(facts: Facts) -> float:
-    return min(max(_TRIAL_SECONDS[0], _TRIAL_SHARE * facts.time_limit), _TRIAL_SECONDS[1])
+def _trial(facts: Facts, solver: Solving) -> float:
+    """A solver shows nothing before its lead-in is over, so no trial is shorter than that."""
+    seconds = min(max(_TRIAL_SECONDS[0], _TRIAL_SHARE * facts.horizon), _TRIAL_SECONDS[1])
+    return max(seconds, solver.attempt.lead_in)
 
 
 def _gap(solver: Solving) -> float:
@@ -243,5 +260,5 @@ def _gap(solver: Solving) -> float:
 
 
 def _is_too_slow(facts: Facts, solver: Solving) -> bool:
-    affordable = _LEAD_IN_SHARE * facts.time_limit * facts.threads
+    affordable = _LEAD_IN_SHARE * facts.horizon * facts.threads
     return facts.has_search and solver.attempt.lead_in > affordable

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 from preheat.bridge.race.lane import Claim, Gains
 
 TURN_SECONDS = 0.1  # how long an allotment lasts, unless a claim changes
-LONG_RUN_SECONDS = 3600.0  # a longer run, or one without a limit, is planned as if it took this
 _MEMORY_SECONDS = 1.0  # shares are evened out over about this long
 _BONUS = 8.0  # the weight that a lane has on top of its claim's when it has just gained
 # The fractions of the gap that make a gain notable. Smaller gains add up until they reach this. The
@@ -44,7 +43,7 @@ def updated(record: Record, gains: Gains, threads: int, seconds: float) -> Recor
 
 
 def weight(claim: Claim, record: Record, horizon: float) -> float:
-    """The claim's weight plus the lane's bonus. `horizon` is the run's length in seconds.
+    """The claim's weight plus the lane's bonus. `horizon` is the run's planned length in seconds.
 
     Gains become rarer as a run goes on, so the longer a lane has worked, the slower that fades.
     """

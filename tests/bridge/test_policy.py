@@ -1,5 +1,6 @@
 """The policy and the schedule together, on made-up facts, with no clock and no solver."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -81,6 +82,31 @@ def test_solvers_that_trail_are_no_longer_paid_for():
     assert given["highs"] == 1 and given["scip"] == 0
 
 
+@pytest.mark.parametrize(("gap", "stays"), [(0.1, True), (0.9, False)])
+def test_a_challenger_that_only_equals_the_first_solver_stays_only_near_a_proof(gap, stays):
+    given = shares(Facts(2, 10, **STALLED), highs=tried(gap), cpsat=tried(2), scip=tried(gap))
+    assert (given["scip"] > 0) == stays
+
+
+@pytest.mark.parametrize("limit", [60, 3600, math.inf])
+@pytest.mark.parametrize("worked", [0, 2])
+def test_a_long_run_begins_as_a_short_one_does(limit, worked):
+    roles = {"highs": tried(0.1), "cpsat": tried(0.5) | {"worked": worked}}
+    short, long = (shares(Facts(2, seconds, **STALLED), **roles) for seconds in (10, limit))
+    assert long == short
+
+
+@pytest.mark.parametrize(
+    ("elapsed", "lead_in", "is_on_trial"), [(9, 0, False), (11, 0, True), (9, 2, True)]
+)
+def test_a_trial_covers_the_lead_in_and_goes_on_in_the_next_stage(elapsed, lead_in, is_on_trial):
+    facts = Facts(2, 60, elapsed=elapsed, improved_at=0.5)
+    scip = replace(PORTFOLIO["scip"], lead_in=lead_in)
+    states = [solver(facts, PORTFOLIO["highs"], **tried(0.1))]
+    states.append(solver(facts, scip, **tried(0.5) | {"worked": 1.5}))
+    assert bool(weighed(facts, states)[1].claim.most) == is_on_trial
+
+
 @pytest.mark.parametrize("threads", [8, 64])
 def test_a_challenger_that_overtakes_gets_most_threads(threads):
     facts = Facts(threads, 10, **STALLED)
@@ -98,16 +124,18 @@ def test_far_from_a_proof_the_first_solver_yields_to_a_search_that_gains(elapsed
 
 
 @pytest.mark.parametrize(
-    ("limit", "has_search", "has_ended", "starts"),
+    ("limit", "elapsed", "has_search", "has_ended", "starts"),
     [
-        (10, True, False, False),
-        (60, True, False, True),
-        (10, False, False, True),
-        (10, True, True, True),
+        (10, 1, True, False, False),
+        (60, 1, True, False, False),
+        (60, 21, True, False, True),
+        (22, 21, True, False, False),
+        (10, 1, False, False, True),
+        (10, 1, True, True, True),
     ],
 )
-def test_a_solver_too_slow_for_the_run_waits_as_a_spare(limit, has_search, has_ended, starts):
-    facts = Facts(2, limit, has_search, elapsed=1)
+def test_a_solver_too_slow_for_the_stage_waits(limit, elapsed, has_search, has_ended, starts):
+    facts = Facts(2, limit, has_search, elapsed=elapsed, improved_at=elapsed)
     first = solver(facts, PORTFOLIO["highs"], has_ended=has_ended)
     second = weighed(facts, [first, solver(facts, Attempt("cpsat", lead_in=5))])[1]
     assert bool(second.claim.most) == starts

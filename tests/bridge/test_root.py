@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import power_plants
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -102,3 +103,19 @@ def test_a_large_and_thin_model_is_rounded_from_piqps_point(monkeypatch):
     assert result.stop_reason in ("gap", "proved")
     assert ROOT_BY_PIQP in {run["solver"] for run in result.details["solver_runs"]}
     assert 0.99 * optimum < result.bound <= result.objective
+
+
+@pytest.mark.parametrize("cost", [0, 3])
+def test_a_few_integers_are_rounded_from_the_lp_only_if_they_have_a_cost(cost):
+    random, model = np.random.default_rng(0), pyo.ConcreteModel()
+    model.build = pyo.Var(range(10), within=pyo.Binary)
+    model.flow = pyo.Var(range(200), bounds=(0, 9.5))
+    model.cost = pyo.Objective(expr=cost * sum(model.build.values()) - sum(model.flow.values()))
+    model.rows = pyo.ConstraintList()
+    for row, factors in enumerate(random.random((40, 200))):
+        load = sum(factor * model.flow[column] for column, factor in enumerate(factors))
+        model.rows.add(load <= 50 * model.build[row % 10])
+    result = preheat.solve(model, time_limit=60, params={"gap": 0.5})
+    assert (ROOT_BY_SIMPLEX in {run["solver"] for run in result.details["solver_runs"]}) == bool(
+        cost
+    )

@@ -15,7 +15,6 @@ from typing import Literal
 from preheat.bridge.problems.binding import Formulation, Pool
 from preheat.bridge.race.lane import Claim, Gains, Lane, Solving, State
 from preheat.bridge.race.run import Run
-from preheat.bridge.race.schedule import LONG_RUN_SECONDS
 from preheat.bridge.result import StopReason
 
 SAMPLING = "sampling"
@@ -23,6 +22,7 @@ SAMPLING = "sampling"
 _FIRST_REST_SHARE, _FIRST_REST_SECONDS = 0.25, 2.0
 _LEAST_REST_SHARE = 0.1  # later rests last at least this share of the lane's time
 _REST_PER_ROUND = 2  # and at least this many times as long as the round before
+_LONG_RUN_SECONDS = 3600.0  # a longer run, or one without a limit, is planned as if it took this
 # A round's solver may take this share of the lane's time or these seconds, whichever is longer.
 _ROUND_SHARE, _ROUND_SECONDS = 0.15, 1.5
 # Beside a search, no round begins with less time left, since starting a worker takes most of it.
@@ -52,7 +52,7 @@ class PoolLane:
             deadline,
             run.settings.seed,
         )
-        self._longest = max(_ROUND_SECONDS, _ROUND_SHARE * min(deadline, LONG_RUN_SECONDS))
+        self._longest = max(_ROUND_SECONDS, _ROUND_SHARE * min(deadline, _LONG_RUN_SECONDS))
         first_rest = min(_FIRST_REST_SHARE * deadline, _FIRST_REST_SECONDS)
         self._due = 0.0 if self._searches is None else first_rest
         self._began, self._size = 0.0, 1.0
@@ -116,7 +116,7 @@ class PoolLane:
         elif now - self._began < self._longest / 4:
             self._size = min(2 * self._size, _LARGEST_POOL)
         if self._searches is not None:
-            least = _LEAST_REST_SHARE * min(self._deadline, LONG_RUN_SECONDS)
+            least = _LEAST_REST_SHARE * min(self._deadline, _LONG_RUN_SECONDS)
             rest = max(_REST_PER_ROUND * (now - self._began), least)
             last_call = self._deadline - 1.5 * _LEAST_SECONDS
             self._due = min(now + rest, last_call) if now < last_call else math.inf
