@@ -126,6 +126,10 @@ class Matrix:
             return int(terms.sum())
         return sum(int(self.cost[j]) * int(values[j]) for j in used.tolist())
 
+    def relaxed(self) -> "Matrix":
+        """The same model, with every variable continuous."""
+        return replace(self, integer=np.zeros_like(self.integer))
+
     def with_integers_fixed(self, values: Vector) -> "Matrix":
         """The LP that remains. Rows that have no variable left in it are made free."""
         return replace(

@@ -48,7 +48,7 @@ class _Search(Link):
             case, left = cases.pop(), deadline - time.monotonic()
             if left <= 0 or self.stopped():
                 return
-            lp = replace(case.matrix, integer=np.zeros_like(case.matrix.integer))
+            lp = case.matrix.relaxed()
             if not (answer := _solve(lp, left)).unbounded:
                 if not answer.complete:
                     return

@@ -6,7 +6,6 @@ seldom leaves the LP infeasible. Penalties stay in the objective, so each solve 
 
 import math
 import time
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -29,8 +28,7 @@ def solve(task: Task, link: Link) -> Outcome:
 
 def _run(task: Task, link: Link) -> Outcome:
     deadline, matrix = time.monotonic() + task.seconds, task.matrix
-    lp = replace(matrix, integer=np.zeros_like(matrix.integer))
-    (highs := load(lp, {"time_limit": task.seconds})).run()
+    (highs := load(matrix.relaxed(), {"time_limit": task.seconds})).run()
     if is_optimal(highs):
         dive(highs, matrix, link, deadline)
     return Outcome.UNDECIDED

@@ -5,7 +5,6 @@ after each round, whether or not it has finished, and however extreme the model'
 """
 
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def solve(task: Task, link: Link) -> Outcome:
 
 def _run(task: Task, link: Link) -> Outcome:
     deadline, seconds = time.monotonic() + task.seconds, _FIRST_ROUND_SECONDS
-    lp = replace(task.matrix, integer=np.zeros_like(task.matrix.integer))
+    lp = task.matrix.relaxed()
     highs = load(lp, {"presolve": "off", "solver": "simplex"})
     while not link.stopped() and (left := deadline - time.monotonic()) > 0:
         # The limit applies to the time of all runs of this object together.

@@ -82,7 +82,7 @@ def _lp(matrix: Matrix) -> Matrix:
     lower, upper = matrix.row_lower.copy(), matrix.row_upper.copy()
     narrow = upper - lower <= matrix.allowance
     lower[narrow] = upper[narrow] = (lower[narrow] + upper[narrow]) / 2
-    return replace(matrix, row_lower=lower, row_upper=upper, integer=matrix.integer & False)
+    return replace(matrix, row_lower=lower, row_upper=upper).relaxed()
 
 
 def _report(matrix: Matrix, values: Vector, duals: Vector, link: Link) -> None:

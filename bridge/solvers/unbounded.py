@@ -114,7 +114,7 @@ def _is_bounded(matrix: QuadraticMatrix, box: Matrix) -> bool:
 
 def _has_convex_bound(matrix: QuadraticMatrix, seconds: float, link: Link) -> bool:
     """The link is told that bound, since SCIP takes seconds for its first on a dense model."""
-    relaxed = replace(matrix, integer=np.zeros_like(matrix.integer))
+    relaxed = matrix.relaxed()
     form = convex_form(relaxed)
     for found in solutions(relaxed, form, seconds) if form else ():
         if found.is_optimal:

@@ -45,7 +45,7 @@ def _scale(cost: Vector) -> float:
 def solve_lp(kept: dict[Any, Any], order: Lp) -> Answer:
     cost = order.cost * _scale(order.cost)
     if matrix := order.matrix:
-        relaxed = dataclasses.replace(matrix, cost=list(cost), integer=matrix.integer & False)
+        relaxed = dataclasses.replace(matrix, cost=list(cost)).relaxed()
         # A run that is stopped inside the presolved LP leaves no basis to go on from.
         highs = load(relaxed, {"presolve": "off" if order.from_root else "on"})
         kept[order.name] = _KeptLp(highs, matrix.lower, matrix.upper, cost, not order.from_root)

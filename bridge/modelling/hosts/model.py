@@ -42,8 +42,7 @@ class HostModel:
 
     def relax(self) -> None:
         """Replace the instance by its LP relaxation."""
-        matrix = self.instance.matrix
-        matrix = replace(matrix, integer=np.zeros_like(matrix.integer))
+        matrix = self.instance.matrix.relaxed()
         self.instance = replace(self.instance, matrix=matrix, conditions=None)
 
     def load(self, result: Result) -> None:
