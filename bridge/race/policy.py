@@ -33,8 +33,6 @@ _FAR, _FAR_AFTER_SECONDS, _FIRST_WHEN_FAR = 0.3, 1.5, 4.5
 _FAR_WITHOUT_BOUND_SECONDS = 4.0  # longer, since the first LP often brings a good solution too
 # After this share of the time limit without a bound, or these seconds, the LP is solved for one.
 _WITHOUT_BOUND_SHARE, _WITHOUT_BOUND_SECONDS = 0.4, 4.0
-# That may take this share of the run up to the stage's end, or these seconds if they are more.
-_RELAXATION_SHARE, _RELAXATION_SECONDS = 0.05, 1.8
 # Solutions have stalled if there has been none for these seconds plus so many times a challenger's
 # lead-in, and for this share of the run.
 _STALL_SECONDS, _STALL_LEAD_INS, _STALL_SHARE = 0.3, 2, 0.35
@@ -202,7 +200,7 @@ def _would_repeat_root(facts: Facts, roots: list[Solving]) -> bool:
 
 def _weighed_relaxation(facts: Facts, state: State, own: Solving, solvers: list[Solving]) -> State:
     """The LP is solved by itself only while no solver has a bound, and only for a while."""
-    allowed = max(_RELAXATION_SECONDS, _RELAXATION_SHARE * facts.horizon)
+    allowed = 1.5 * _trial(facts, own)
     if any(s.has_bound for s in solvers if s is not own) or own.worked > allowed:
         return State(False)
     are_others_busy = any(s.has_started and not s.has_ended for s in solvers if s is not own)
