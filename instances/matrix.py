@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -126,7 +126,7 @@ class Matrix:
             return int(terms.sum())
         return sum(int(self.cost[j]) * int(values[j]) for j in used.tolist())
 
-    def relaxed(self) -> "Matrix":
+    def relaxed(self) -> Self:
         """The same model, with every variable continuous."""
         return replace(self, integer=np.zeros_like(self.integer))
 
