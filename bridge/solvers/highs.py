@@ -73,8 +73,8 @@ def solve_after_piqp(task: Task, link: Link) -> Outcome:
 
 def solve_as_written(task: Task, link: Link) -> Outcome:
     """A second opinion on a proof that came from a conditioned copy."""
-    routes = Route(_WITH_ROOM_FOR_ROUNDING), Route(_AS_WRITTEN), Route(_AS_WRITTEN, _CAUTIOUS)
-    return follow(routes, _run, task, link)
+    with_room = Route(_WITH_ROOM_FOR_ROUNDING, is_widened=True)
+    return follow([with_room, Route(_AS_WRITTEN), Route(_AS_WRITTEN, _CAUTIOUS)], _run, task, link)
 
 
 def solve_without_presolve(task: Task, link: Link) -> Outcome:
@@ -87,7 +87,8 @@ def solve_without_presolve(task: Task, link: Link) -> Outcome:
             if outcome not in (Outcome.INFEASIBLE, Outcome.UNDECIDED):
                 return outcome
         task = replace(task, seconds=task.seconds - (time.monotonic() - began))
-    routes = Route(_WIDENED, {"presolve": "off"}), Route(_WIDENED, _CAUTIOUS), Route(_WIDENED)
+    settings: list[Options] = [{"presolve": "off"}, _CAUTIOUS, {}]
+    routes = [Route(_WIDENED, options, is_widened=True) for options in settings]
     if task.start is not None or not cost_warning(task.matrix):
         return follow(routes, _run, task, link)
     # Extreme costs would void any verdict, although they have no part in infeasibility.

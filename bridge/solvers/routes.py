@@ -34,6 +34,8 @@ _POLL_SECONDS = 0.02
 class Route:
     transforms: tuple[Transform, ...]
     options: Options = field(default_factory=dict)  # they win even over the user's
+    # Whether its rows are wider than the model's, so that each solution has to be solved again.
+    is_widened: bool = False
 
 
 def follow(
@@ -49,7 +51,7 @@ def follow(
     for route in routes:
         try:
             chain = chained(route.transforms, task.matrix, task.start)
-            relay = _Relay(task, link, chain, deadline)
+            relay = _Relay(task, link, chain, deadline, route.is_widened)
             if task.is_ill_conditioned:  # judged anew, since a solution can tighten the bounds
                 # Most copies pass the quick test, which saves conditioning the model once more.
                 is_fit = not (cost_warning(task.matrix) or warning_when_scaled(chain.matrix))
@@ -70,8 +72,10 @@ def follow(
 class _Relay(Link):
     """Stands between a solver of the rewritten model and the link of the original."""
 
-    def __init__(self, task: Task, link: Link, chain: Chain, deadline: float) -> None:
-        self.best = task.start
+    def __init__(
+        self, task: Task, link: Link, chain: Chain, deadline: float, is_widened: bool
+    ) -> None:
+        self.best, self._is_widened = task.start, is_widened
         self._task, self._link, self._chain, self._deadline = task, link, chain, deadline
         self._matrix = matrix = task.matrix
         self._is_mixed = (matrix.integer.any() or matrix.is_quadratic) and not matrix.integer.all()
@@ -140,7 +144,9 @@ class _Relay(Link):
         That takes another thread, since a solver must not be started from within its own callback.
         """
         values = self._matrix.clipped(self._chain.solution(values))
-        is_sound = self._matrix.is_feasible(values, NOISE) if self._is_mixed else None
+        is_sound = None
+        if self._is_mixed:
+            is_sound = not self._is_widened and self._matrix.is_feasible(values, NOISE)
         if is_sound or (is_sound is None and self._matrix.is_feasible(values)):
             self._accept(values)
         if self._is_mixed and not (is_sound and self._keeps_bounds):
